@@ -1,0 +1,58 @@
+"""Link prediction in multiplex networks.
+
+The names in ``__all__`` are the public API. Everything under the subpackages is private.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+# Names load on first use, so that `lpfeatures --help` waits for no numerical library.
+_HOMES = {
+    "AllFeatures": "features._transformers",
+    "InputError": "_errors",
+    "InputWarning": "_errors",
+    "LeakageWarning": "_errors",
+    "MonoplexFeatures": "features._transformers",
+    "Multiplex": "network._multiplex",
+    "MultiplexFeatures": "features._transformers",
+    "evaluate_heuristics": "evaluation._baselines",
+    "evaluate_supervised": "evaluation._supervised",
+    "layer_correlation": "features._scoring",
+    "load_dataset": "datasets._public",
+    "make_multiplex": "datasets._synthetic",
+    "make_pairs": "evaluation._pairs",
+    "read_multiplex": "io._read",
+    "score_pairs": "features._scoring",
+    "top_k_accuracy": "evaluation._top_k",
+}
+__all__ = sorted(_HOMES)
+
+if TYPE_CHECKING:
+    from ._errors import InputError as InputError
+    from ._errors import InputWarning as InputWarning
+    from ._errors import LeakageWarning as LeakageWarning
+    from .datasets._public import load_dataset as load_dataset
+    from .datasets._synthetic import make_multiplex as make_multiplex
+    from .evaluation._baselines import evaluate_heuristics as evaluate_heuristics
+    from .evaluation._pairs import make_pairs as make_pairs
+    from .evaluation._supervised import evaluate_supervised as evaluate_supervised
+    from .evaluation._top_k import top_k_accuracy as top_k_accuracy
+    from .features._scoring import layer_correlation as layer_correlation
+    from .features._scoring import score_pairs as score_pairs
+    from .features._transformers import AllFeatures as AllFeatures
+    from .features._transformers import MonoplexFeatures as MonoplexFeatures
+    from .features._transformers import MultiplexFeatures as MultiplexFeatures
+    from .io._read import read_multiplex as read_multiplex
+    from .network._multiplex import Multiplex as Multiplex
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(_import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,97 @@
+"""Seeds, threads and compiled kernels: what keeps results equal on any number of cores."""
+
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from functools import cache
+from numbers import Integral
+from typing import Any, TypeVar
+
+import joblib
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from ._errors import InputError, check_count
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+Seed = int | np.random.Generator | np.random.RandomState | None
+
+
+def as_seed(random_state: Seed) -> int:
+    """One integer from any of scikit-learn's and NumPy's ways to give a seed."""
+    if isinstance(random_state, np.random.RandomState):
+        return int(random_state.randint(2**31))
+    if random_state is None or isinstance(random_state, np.random.Generator):
+        return int(np.random.default_rng(random_state).integers(2**31))
+    return check_count("The seed (random_state)", random_state, 0)
+
+
+def core_count(n_jobs: int | None) -> int:
+    """The cores that `n_jobs` stands for: -1 is all, -2 all but one, and None is joblib's default."""
+    if n_jobs is None:
+        return int(joblib.effective_n_jobs(None))
+    if isinstance(n_jobs, bool) or not isinstance(n_jobs, Integral) or n_jobs == 0:
+        raise InputError(f"n_jobs must be a number of cores, or -1 for all, not {n_jobs!r}.")
+    return int(n_jobs) if n_jobs > 0 else max(1, joblib.cpu_count() + 1 + int(n_jobs))
+
+
+def thread_map(function: Callable[[T], R], items: Iterable[T], threads: int) -> list[R]:
+    """Apply `function` to each item on up to `threads` threads, keeping the order."""
+    items = list(items)
+    if threads == 1 or len(items) < 2:
+        return [function(item) for item in items]
+    pool = ThreadPoolExecutor(threads)
+    try:
+        return list(pool.map(function, items))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def kernel(function: Callable[..., R]) -> Callable[..., R]:
+    """Compile with numba, cached on disk where some folder is writable.
+
+    Kernels release the GIL and run in parallel through `thread_map`. numba's own
+    ``parallel=True`` is avoided: depending on the threading layer that it finds, it aborts
+    when called from two threads, or after a fork.
+    """
+    from numba import njit
+
+    try:
+        return njit(function, nogil=True, cache=True)
+    except RuntimeError:
+        return njit(function, nogil=True)
+
+
+@cache
+def _blas() -> Any:
+    import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be found)
+
+    return ThreadpoolController().select(user_api="blas")
+
+
+_blas_lock = threading.Lock()
+_blas_limit = ExitStack()
+_blas_users = 0
+
+
+@contextmanager
+def serial_blas() -> Iterator[None]:
+    """Hold BLAS at one thread, since its rounding depends on how many it has.
+
+    The limit is process-wide, so it is lifted only when the last thread leaves.
+    """
+    global _blas_users
+    with _blas_lock:
+        if _blas_users == 0:
+            _blas_limit.enter_context(_blas().limit(limits=1))
+        _blas_users += 1
+    try:
+        yield
+    finally:
+        with _blas_lock:
+            _blas_users -= 1
+            if _blas_users == 0:
+                _blas_limit.close()

@@ -1,0 +1,1 @@
+"""Public networks and synthetic generators."""

@@ -1,0 +1,1 @@
+"""Negative sampling, metrics, models and the two experiments."""

@@ -1,0 +1,1 @@
+"""Monoplex scores, layer correlation, and CWC, CWH and CCWH."""

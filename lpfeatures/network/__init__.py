@@ -1,0 +1,1 @@
+"""The multiplex network: labels, edges and conversions."""

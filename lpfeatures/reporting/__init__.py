@@ -1,0 +1,1 @@
+"""Result folders, MLflow, figures and the HTML report."""
