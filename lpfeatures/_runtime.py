@@ -30,7 +30,7 @@ def as_seed(random_state: Seed) -> int:
 
 
 def core_count(n_jobs: int | None) -> int:
-    """The cores that `n_jobs` stands for: -1 is all, -2 all but one, and None is joblib's default."""
+    """The cores that `n_jobs` stands for: -1 is all, and None is joblib's default."""
     if n_jobs is None:
         return int(joblib.effective_n_jobs(None))
     if isinstance(n_jobs, bool) or not isinstance(n_jobs, Integral) or n_jobs == 0:

@@ -33,7 +33,7 @@ class IndexedNetwork:
     keys: tuple[np.ndarray, ...]
     dropped: Mapping[str, int] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
-    # What other modules derive from the layers. It lives as long as the network, and is not pickled.
+    # What other modules derive from the layers. It lives as long as the network; never pickled.
     cache: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
 
     def __reduce__(self) -> tuple[Any, ...]:
