@@ -23,6 +23,10 @@ _HOMES = {
     "load_dataset": "datasets._public",
     "make_multiplex": "datasets._synthetic",
     "make_pairs": "evaluation._pairs",
+    "plot_auroc": "reporting._figures",
+    "plot_correlation": "reporting._figures",
+    "plot_sweep": "reporting._figures",
+    "plot_top_k": "reporting._figures",
     "read_multiplex": "io._read",
     "score_pairs": "features._scoring",
     "top_k_accuracy": "evaluation._top_k",
@@ -46,6 +50,10 @@ if TYPE_CHECKING:
     from .features._transformers import MultiplexFeatures as MultiplexFeatures
     from .io._read import read_multiplex as read_multiplex
     from .network._multiplex import Multiplex as Multiplex
+    from .reporting._figures import plot_auroc as plot_auroc
+    from .reporting._figures import plot_correlation as plot_correlation
+    from .reporting._figures import plot_sweep as plot_sweep
+    from .reporting._figures import plot_top_k as plot_top_k
 
 
 def __getattr__(name: str) -> Any:
