@@ -1,7 +1,8 @@
 """Seeds, threads and compiled kernels: what keeps results equal on any number of cores."""
 
+import os
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import cache
@@ -29,13 +30,23 @@ def as_seed(random_state: Seed) -> int:
     return check_count("The seed (random_state)", random_state, 0)
 
 
+@cache
+def _cores() -> int:
+    return int(joblib.cpu_count())
+
+
 def core_count(n_jobs: int | None) -> int:
-    """The cores that `n_jobs` stands for: -1 is all, and None is joblib's default."""
+    """The cores that `n_jobs` stands for: -1 is all, and -2 all but one.
+
+    None is all too, except inside a joblib or Dask worker, where it is the worker's share:
+    both announce that share in OMP_NUM_THREADS.
+    """
     if n_jobs is None:
-        return int(joblib.effective_n_jobs(None))
+        share = os.environ.get("OMP_NUM_THREADS", "")
+        return min(_cores(), max(1, int(share))) if share.isdecimal() else _cores()
     if isinstance(n_jobs, bool) or not isinstance(n_jobs, Integral) or n_jobs == 0:
         raise InputError(f"n_jobs must be a number of cores, or -1 for all, not {n_jobs!r}.")
-    return int(n_jobs) if n_jobs > 0 else max(1, joblib.cpu_count() + 1 + int(n_jobs))
+    return int(n_jobs) if n_jobs > 0 else max(1, _cores() + 1 + int(n_jobs))
 
 
 def thread_map(function: Callable[[T], R], items: Iterable[T], threads: int) -> list[R]:
@@ -48,6 +59,21 @@ def thread_map(function: Callable[[T], R], items: Iterable[T], threads: int) -> 
         return list(pool.map(function, items))
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+class Memo:
+    """Values computed once, even when several threads ask at the same time."""
+
+    def __init__(self) -> None:
+        self._values: dict[Hashable, Any] = {}
+        self._locks: dict[Hashable, threading.Lock] = {}
+
+    def __call__(self, key: Hashable, compute: Callable[[], R]) -> R:
+        if key not in self._values:
+            with self._locks.setdefault(key, threading.Lock()):
+                if key not in self._values:
+                    self._values[key] = compute()
+        return self._values[key]
 
 
 def kernel(function: Callable[..., R]) -> Callable[..., R]:

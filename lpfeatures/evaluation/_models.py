@@ -1,0 +1,83 @@
+"""The classifiers. To add one, write its function and enter it in `MODELS`."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from sklearn.base import clone
+from sklearn.ensemble import RandomForestClassifier
+from sklearn.linear_model import LogisticRegression
+from sklearn.naive_bayes import GaussianNB
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+
+from .._errors import InputError, check_choice
+
+
+def _logistic_regression() -> Any:
+    return make_pipeline(StandardScaler(), LogisticRegression(max_iter=5000))
+
+
+def _lightgbm() -> Any:
+    from lightgbm import LGBMClassifier
+
+    return LGBMClassifier(
+        min_child_samples=5,  # the default of 20 allows no split on a layer of 18 edges
+        # Coarse bins, small trees and a fifth of the columns keep thousands of columns affordable.
+        max_bin=63,
+        num_leaves=15,
+        colsample_bytree=0.2,
+        importance_type="gain",
+        deterministic=True,
+        force_col_wise=True,
+        n_jobs=1,  # the layers run in parallel
+        verbose=-1,
+    )
+
+
+MODELS: dict[str, Callable[[], Any]] = {
+    "logreg": _logistic_regression,
+    "nb": GaussianNB,
+    "rf": RandomForestClassifier,
+    "lightgbm": _lightgbm,
+}
+
+
+def as_models(given: Any) -> dict[str, Any]:
+    """Unfitted classifiers by name, from names, classifiers, or a dict of either."""
+    if not isinstance(given, Mapping):
+        one = isinstance(given, str) or hasattr(given, "fit") or not isinstance(given, Iterable)
+        listed = [given] if one else list(given)
+        given = {m if isinstance(m, str) else type(m).__name__: m for m in listed}
+        if len(given) < len(listed):
+            raise InputError("Two models have one name. List each once, or name them in a dict.")
+    if not given:
+        raise InputError(f"No model was given. Name at least one of {', '.join(MODELS)}.")
+    return {str(name): _classifier(model) for name, model in given.items()}
+
+
+def _classifier(model: Any) -> Any:
+    if isinstance(model, str):
+        return MODELS[check_choice("model", model, MODELS)]()
+    scores = hasattr(model, "decision_function") or hasattr(model, "predict_proba")
+    if isinstance(model, type) or not (hasattr(model, "fit") and scores):
+        raise InputError(
+            f"{model!r} cannot rank pairs. Give a scikit-learn classifier instance with "
+            f"predict_proba or decision_function, or one of {', '.join(MODELS)}."
+        )
+    return model
+
+
+def seeded(model: Any, seed: int) -> Any:
+    """An unfitted copy in which every `random_state` left at None is `seed`."""
+    model = clone(model)
+    params = model.get_params()
+    unset = [k for k in params if k.split("__")[-1] == "random_state" and params[k] is None]
+    return model.set_params(**dict.fromkeys(unset, seed))
+
+
+def edge_scores(model: Any, features: np.ndarray) -> np.ndarray:
+    """A fitted classifier's scores, chosen as scikit-learn's `roc_auc` scorer chooses them."""
+    if hasattr(model, "decision_function"):
+        return model.decision_function(features)
+    return model.predict_proba(features)[:, 1]

@@ -1,0 +1,98 @@
+"""The supervised experiment: AUROC of each model on each feature set, layer by layer."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from .._errors import warn
+from .._runtime import Seed, as_seed
+from ..features._transformers import FEATURE_SETS
+from ..heuristics._scorer import ScoreOptions
+from ..network._multiplex import Multiplex, indexed
+from ._models import MODELS
+from ._one_layer import AUROC_COLUMNS, LayerResult, Plan
+from ._selection import Progress, chosen_layers, with_skipped
+from ._workers import run_layers
+
+
+def evaluate_supervised(
+    network: Multiplex,
+    *,
+    layers: Any = None,
+    models: Any = tuple(MODELS),
+    features: str | Sequence[str] = tuple(FEATURE_SETS),
+    protocol: str = "holdout",
+    negatives: str = "uniform",
+    repeats: int = 1,
+    heuristics: Sequence[str] | None = None,
+    correlations: Any = ("edge", "degree"),
+    beta: float | str = "auto",
+    alpha: float = 0.85,
+    threshold: float | None = None,
+    null: str = "er",
+    paths: str = "auto",
+    random_state: Seed = 0,
+    n_jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """Train and test each model on each feature set, for each layer.
+
+    A layer's edges and as many non-edges are split 80/20, stratified.
+
+    Parameters
+    ----------
+    layers : labels, optional
+        The target layers. By default all. The choice changes no layer's figures.
+    models : names, classifiers, or a dict from your names to either
+        "logreg", "nb", "rf", "lightgbm", or any scikit-learn classifier.
+    features : names
+        Any of "monoplex", "multiplex" and "all".
+    protocol : "holdout" or "paper"
+        Under "holdout" nothing about a test edge reaches training. Under "paper" the features come
+        from the whole network, which is optimistic: it scores about 1.0 on pure noise.
+    negatives : "uniform", "degree" or "hard"
+        See `make_pairs`.
+    n_jobs : int, optional
+        Processes. By default one a core. The figures do not depend on it.
+    scheduler : str, optional
+        The address of a Dask cluster to run the layers on.
+    progress : function, optional
+        Called with the number of layers done, and the number in all.
+
+    The other options are those of `AllFeatures`.
+
+    Returns
+    -------
+    A row for each layer, model, feature set and repeat, with `auroc` and `average_precision`.
+    ``attrs["skipped"]`` gives the layers that were too small to split, with the reason.
+
+    Examples
+    --------
+    >>> import lpfeatures as lp
+    >>> net = lp.make_multiplex(n_nodes=60, n_layers=3, random_state=0)
+    >>> table = lp.evaluate_supervised(net, models="logreg", n_jobs=1)
+    >>> table["features"].unique().tolist(), len(table)
+    (['monoplex', 'multiplex', 'all'], 9)
+    """
+    targets = chosen_layers(indexed(network), layers)
+    options = ScoreOptions(heuristics, correlations, beta, alpha, threshold, null, paths)
+    plan = Plan(models, features, protocol, negatives, repeats, as_seed(random_state), options)
+    results = []
+    for result in run_layers(network, plan, targets, n_jobs, scheduler):
+        results.append(result)
+        if progress is not None:
+            progress(len(results), len(targets))
+    results.sort(key=lambda result: result.layer)
+    for note in dict.fromkeys(note for result in results for note in result.notes):
+        warn(note)
+    skipped = {network.layers[r.layer]: r.skipped for r in results if r.skipped}
+    return with_skipped(auroc_table(network, results), skipped)
+
+
+def auroc_table(network: Multiplex, results: Iterable[LayerResult]) -> pd.DataFrame:
+    """The rows of auroc.csv, in the network's order of layers."""
+    ordered = sorted(results, key=lambda result: result.layer)
+    rows = [{"layer": network.layers[r.layer], **row} for r in ordered for row in r.rows]
+    return pd.DataFrame(rows, columns=list(AUROC_COLUMNS))

@@ -1,0 +1,97 @@
+"""Scores and correlations on the network as it is stored."""
+
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._runtime import core_count
+from ..heuristics._monoplex import SCORES, Pairs
+from ..heuristics._properties import BUILT_IN
+from ..heuristics._scorer import ScoreOptions, Scorer
+from ..network._multiplex import Multiplex, indexed
+from ._matrix import Columns, announce_paths
+
+
+def score_pairs(
+    network: Multiplex,
+    layer: Hashable,
+    pairs: Any,
+    heuristic: str | Sequence[str],
+    *,
+    correlations: Any = tuple(BUILT_IN),
+    beta: float | str = "auto",
+    alpha: float = 0.85,
+    threshold: float | None = None,
+    null: str = "er",
+    paths: str = "auto",
+    n_jobs: int | None = None,
+) -> Any:
+    """Score pairs of nodes in one layer, with nothing hidden.
+
+    `pairs` is any (p, 2) array-like, iterator or DataFrame of node labels. One `heuristic` name,
+    such as "ra" or "cwh_e_ra", gives an array of shape (p,). A list of names gives a DataFrame.
+    The other options are those of `AllFeatures`.
+
+    Examples
+    --------
+    >>> net = Multiplex.from_edges([("a", "b", "work"), ("b", "c", "work"), ("a", "c", "lunch")])
+    >>> score_pairs(net, "work", [("a", "c")], ["cn", "ra", "pa"])
+        cn   ra   pa
+    0  1.0  0.5  1.0
+    """
+    net = indexed(network)
+    target = net.layers.code(layer)
+    options = ScoreOptions(None, correlations, beta, alpha, threshold, null, paths)
+    scorer = Scorer(net, options, core_count(n_jobs))
+    columns = Columns(scorer, target, every_layer=False, heuristics=scorer.named(heuristic))
+    u, v = net.pair_codes(pairs)
+    graph = scorer.graphs[target]
+    announce_paths(columns.check(graph), paths)
+    if any(h.family for h in columns.heuristics):
+        values = list(columns.compute(u, v, [(np.arange(len(u)), lambda: graph)]).T)
+    else:
+        # With no other layer to visit, the scores go out as they come, without a copy.
+        in_layer = Pairs(graph, u, v, scorer.threads)
+        values = [SCORES[h.score].of(in_layer) for h in columns.heuristics]
+    if isinstance(heuristic, str):
+        return np.ascontiguousarray(values[0])
+    names = [h.name for h in columns.heuristics]
+    index = pairs.index if isinstance(pairs, pd.DataFrame) else None
+    return pd.DataFrame(dict(zip(names, values, strict=True)), index=index, copy=False)
+
+
+def layer_correlation(
+    network: Multiplex,
+    kind: str | Callable[[Any], Any] = "edge",
+    metric: str | Callable[[Any, Any], float] | None = None,
+    *,
+    threshold: float | None = None,
+    null: str = "er",
+) -> pd.DataFrame:
+    """The k x k correlations between layers. A constant property correlates 0 with everything.
+
+    Parameters
+    ----------
+    kind : "edge", "degree", "triangles" or a function
+        A function takes a layer's SciPy adjacency matrix, and returns its property vector, dense
+        or sparse.
+    metric : "pearson", "spearman" or a function of two property vectors
+        By default Spearman for "degree", and otherwise Pearson.
+    threshold, null
+        As in `AllFeatures`. Row i then shows the weights that target layer i gives.
+
+    Examples
+    --------
+    >>> net = Multiplex.from_edges([("a", "b", "x"), ("b", "c", "x"), ("a", "b", "y")])
+    >>> layer_correlation(net, "edge")
+         x    y
+    x  1.0  0.5
+    y  0.5  1.0
+    """
+    net = indexed(network)
+    given = kind if metric is None else (kind, metric)
+    scorer = Scorer(net, ScoreOptions(correlations={"c": given}, threshold=threshold, null=null))
+    labels = pd.Index(net.layers.as_tuple, tupleize_cols=False)
+    return pd.DataFrame(scorer.correlation("c", list(enumerate(scorer.graphs))), labels, labels)

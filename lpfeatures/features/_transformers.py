@@ -1,0 +1,128 @@
+"""The paper's three feature sets."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+from .._runtime import Seed
+from ..heuristics._scorer import Scorer
+from ..network._multiplex import Multiplex
+from ._base import ColumnSource, PairTransformer
+from ._matrix import Columns
+
+
+class CorrelatedTransformer(PairTransformer):
+    """A transformer that also takes the options of layer correlation."""
+
+    def __init__(
+        self,
+        network: Multiplex,
+        layer: Hashable,
+        *,
+        heuristics: Sequence[str] | None = None,
+        correlations: Any = ("edge", "degree"),
+        beta: float | str = "auto",
+        alpha: float = 0.85,
+        threshold: float | None = None,
+        null: str = "er",
+        paths: str = "auto",
+        cv: Any = 5,
+        target_edges: str = "y",
+        random_state: Seed = 0,
+        n_jobs: int | None = None,
+    ) -> None:
+        super().__init__(
+            network,
+            layer,
+            heuristics=heuristics,
+            beta=beta,
+            alpha=alpha,
+            paths=paths,
+            cv=cv,
+            target_edges=target_edges,
+            random_state=random_state,
+            n_jobs=n_jobs,
+        )
+        self.correlations = correlations
+        self.threshold = threshold
+        self.null = null
+
+
+class MonoplexFeatures(PairTransformer):
+    """The raw monoplex scores in every layer: 8 columns a layer, named like `cn__lunch`.
+
+    The parameters are those of `AllFeatures`, less `correlations`, `threshold` and `null`.
+    """
+
+    def _columns(self, scorer: Scorer, layer: int) -> ColumnSource:
+        return Columns(scorer, layer, every_layer=True, heuristics=[])
+
+
+class MultiplexFeatures(CorrelatedTransformer):
+    """CWC, CWH and CCWH: 34 columns, named like `cwc_e` and `ccwh_d_ra`.
+
+    The parameters are those of `AllFeatures`.
+    """
+
+    def _columns(self, scorer: Scorer, layer: int) -> ColumnSource:
+        return Columns(scorer, layer, every_layer=False, heuristics=scorer.multiplex)
+
+
+class AllFeatures(CorrelatedTransformer):
+    """The columns of `MonoplexFeatures`, then those of `MultiplexFeatures`.
+
+    X holds pairs of node labels, of shape (p, 2), and y is 1 for an edge and 0 for a non-edge.
+    `fit` takes the target layer to be the pairs with y = 1, so under cross-validation the test
+    edges are absent from it. `fit_transform` also hides each fold of training edges from its own
+    features, so that training rows look like test rows. An ordinary pipeline does not leak.
+
+    Parameters
+    ----------
+    network : Multiplex
+        Gives the nodes and the other layers.
+    layer : label
+        The target layer.
+    heuristics : names, optional
+        Which of cn, jc, ra, aa, pa, pcc, katz and rpr to use. By default all.
+    correlations : names, or a dict
+        Any of "edge", "degree" and "triangles", or a dict from a name to one of those, a property
+        function, a (function, metric) pair or a k x k matrix. See `layer_correlation`. All but a
+        matrix are recomputed without the hidden edges.
+    beta : "auto" or float
+        Katz's damping. "auto" is half its limit in each layer.
+    alpha : float
+        The probability that rooted PageRank's walk goes on.
+    threshold : float, optional
+        Ignore a layer that shares fewer edges with the target than chance plus this many standard
+        deviations. That drops anti-correlated layers too.
+    null : "er" or "degree"
+        Chance for `threshold`: a uniformly random layer, or one with the same expected degrees.
+    paths : "auto", "exact" or "approximate"
+        How katz and rpr are computed. "auto" is exact where that is affordable.
+    cv : int, splitter or None
+        The folds of `fit_transform`. None turns cross-fitting off.
+    target_edges : "y" or "network"
+        With "network", or with no y, the stored layer is used. Keep test edges out of it yourself.
+    random_state : int, generator or None
+        Seeds the folds.
+    n_jobs : int, optional
+        Threads. By default all cores, or inside a joblib worker its share of them.
+
+    Attributes
+    ----------
+    paths_ : "exact" or "approximate"
+        How katz and rpr are computed on the fitted layers.
+
+    Examples
+    --------
+    >>> import lpfeatures as lp
+    >>> net = lp.make_multiplex(n_nodes=60, n_layers=3, random_state=0)
+    >>> X, y = lp.make_pairs(net, net.layers[0], random_state=0)
+    >>> lp.AllFeatures(net, net.layers[0]).fit_transform(X, y).shape[1]  # 3 * 8 + 34
+    58
+    """
+
+    def _columns(self, scorer: Scorer, layer: int) -> ColumnSource:
+        return Columns(scorer, layer, every_layer=True, heuristics=scorer.multiplex)
+
+
+FEATURE_SETS = {"monoplex": MonoplexFeatures, "multiplex": MultiplexFeatures, "all": AllFeatures}

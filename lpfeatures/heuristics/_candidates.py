@@ -1,0 +1,52 @@
+"""Lists of node pairs that never need n x n memory."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from scipy import sparse
+
+from ..network._keys import distinct, pair_keys
+
+
+def all_pairs(n: int, block_size: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Every pair u < v once, in square tiles, so that the pairs of a block share their ends."""
+    side = math.ceil(n / math.ceil(n / max(2, math.isqrt(block_size))))
+    for top in range(0, n, side):
+        for left in range(top, n, side):
+            rows, columns = np.arange(top, min(top + side, n)), np.arange(left, min(left + side, n))
+            i, j = np.nonzero(rows[:, None] < columns)
+            if len(i):
+                yield i + top, j + left
+
+
+def wedge_counts(adjacency: sparse.csr_array) -> np.ndarray:
+    """How many pairs of neighbours each node has."""
+    degree = np.diff(adjacency.indptr).astype(np.int64)
+    return degree * (degree - 1) // 2
+
+
+def two_step_keys(adjacency: sparse.csr_array, middles: np.ndarray) -> np.ndarray:
+    """The sorted keys of the pairs that share a neighbour among the nodes `middles`."""
+    spokes = adjacency[middles]
+    u, v = sparse.triu(spokes.T @ spokes, k=1, format="coo").coords
+    return np.sort(pair_keys(u, v, adjacency.shape[0]))
+
+
+def near_pairs(adjacencies: Sequence[sparse.csr_array], budget: int) -> tuple[np.ndarray, int]:
+    """The keys of the pairs that are linked in some layer, or two steps apart in one.
+
+    Two steps may pass only through nodes up to some degree: the highest at which there are at
+    most `budget` such walks. That degree is returned too.
+    """
+    degrees = [np.diff(adjacency.indptr) for adjacency in adjacencies]
+    walks = np.bincount(
+        np.concatenate(degrees), np.concatenate([wedge_counts(a) for a in adjacencies])
+    )
+    most = int(np.searchsorted(np.cumsum(walks), budget, "right")) - 1
+    parts = []
+    for adjacency, degree in zip(adjacencies, degrees, strict=True):
+        u, v = sparse.triu(adjacency, format="coo").coords
+        parts.append(pair_keys(u, v, len(degree)))
+        parts.append(two_step_keys(adjacency, np.flatnonzero(degree <= most)))
+    return distinct(np.concatenate(parts)), most

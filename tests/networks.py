@@ -1,0 +1,53 @@
+"""Small networks for the tests, built without the package's generators."""
+
+import numpy as np
+
+import lpfeatures as lp
+
+# The edges of the paper's Figure 1.
+FIGURE_1 = {
+    1: "XU XY XV YZ VW VZ VP PQ QR VQ",
+    2: "XU XY UV YZ WV UP PQ QR",
+    3: "XY UY UV VW VZ VR VQ PQ",
+}
+
+
+def figure_1():
+    rows = [(a, b, layer) for layer, edges in FIGURE_1.items() for a, b in edges.split()]
+    return lp.Multiplex.from_edges(rows)
+
+
+def from_masks(masks):
+    uppers = [np.triu(mask, 1) for mask in masks]
+    names = [f"L{i}" for i in range(len(masks))]
+    return lp.Multiplex.from_scipy([(u | u.T).astype(int) for u in uppers], layers=names)
+
+
+def noise(n=150, layers=4, p=0.05, seed=0):
+    """Independent random layers, where nothing can be predicted."""
+    return from_masks(np.random.default_rng(seed).random((layers, n, n)) < p)
+
+
+def related(n=60, layers=3, p=0.15, seed=0):
+    """Each layer keeps most of one random graph's edges."""
+    rng = np.random.default_rng(seed)
+    return from_masks((rng.random((n, n)) < p) & (rng.random((layers, n, n)) < 0.8))
+
+
+def awkward(n=24, seed=0):
+    """Layers that are alike, opposed, empty, and in pieces. The last two nodes have no edge."""
+    rng = np.random.default_rng(seed)
+    base = rng.random((n, n)) < 0.3
+    alike = base & (rng.random((n, n)) < 0.7)
+    opposed = ~base & (rng.random((n, n)) < 0.6)
+    pieces = np.arange(n)[:, None] // 3 == np.arange(n) // 3
+    masks = np.array(
+        [base, alike, opposed, np.zeros((n, n), bool), pieces, rng.random((n, n)) < 0.05]
+    )
+    masks[:, -2:] = masks[:, :, -2:] = False
+    return from_masks(masks)
+
+
+def every_pair(net):
+    u, v = np.triu_indices(len(net.nodes), 1)
+    return u, v, [(net.nodes[a], net.nodes[b]) for a, b in zip(u, v, strict=True)]
