@@ -1,0 +1,49 @@
+"""The `lpfeatures` command. Each command imports the library only when it runs."""
+
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from .. import __version__
+from .._errors import InputError
+from ._options import with_groups
+from ._terminal import say, tell, warnings_shown_once
+
+app = typer.Typer(
+    help="Link prediction in multiplex networks.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"]},
+)
+COMMANDS: list = []
+for command in COMMANDS:
+    app.command()(with_groups(command))
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        say(f"lpfeatures {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command and exit. A fault in the input gets one message, and the status 2."""
+    try:
+        with warnings_shown_once():
+            app(arguments, prog_name="lpfeatures")
+    except InputError as error:
+        tell("Error", error, "red")
+        sys.exit(2)

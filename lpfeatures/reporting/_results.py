@@ -1,0 +1,127 @@
+"""What a run found, and the files that hold it. docs/command.md describes the format."""
+
+import json
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .._errors import InputError
+from ..io._atomic import StrPath, atomic_path
+from ..io._write import read_back, write_table
+
+FORMAT_VERSION = 1
+MANIFEST = "run.json"
+IMPORTANCE_COLUMNS = ("layer", "model", "features", "repeat", "feature", "importance")
+SKIPPED_COLUMNS = ("layer", "experiment", "reason")
+TABLES = ("auroc", "top_k", "importances", "skipped")
+CORRELATIONS = ("edge", "degree")
+
+_TEXT_COLUMNS = ("layer", "model", "feature", "reason")
+
+
+@dataclass
+class Results:
+    """A run's tables and facts. Layer labels are text throughout, and any table may be empty."""
+
+    auroc: pd.DataFrame
+    top_k: pd.DataFrame  # the ranker, if it ran, is the heuristic "ranker"
+    importances: pd.DataFrame
+    skipped: pd.DataFrame  # `experiment` is "supervised" or "top_k"
+    correlations: dict[str, pd.DataFrame] = field(default_factory=dict)  # k x k, by kind
+    name: str = "network"
+    digest: str = ""
+    n_nodes: int = 0
+    layer_edges: dict[str, int] = field(default_factory=dict)  # every layer, in order
+    dropped: dict[str, int] = field(default_factory=dict)
+    remarks: str = ""  # `dropped`, and what the reader assumed, in words
+    protocol: str = "holdout"
+    negatives: str = "uniform"
+    repeats: int = 1
+    seed: int = 0
+    options: dict[str, Any] = field(default_factory=dict)  # all that decides the figures
+    versions: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)  # warnings from the work, each once
+
+    @property
+    def n_layers(self) -> int:
+        return len(self.layer_edges)
+
+    @property
+    def n_edges(self) -> int:
+        return sum(self.layer_edges.values())
+
+    @property
+    def approximate(self) -> bool:
+        """Whether any figure rests on approximate katz and rpr."""
+        tables = (self.auroc, self.top_k)
+        return any((t["paths"] == "approximate").any() for t in tables if "paths" in t)
+
+    @property
+    def candidates(self) -> list[str]:
+        """The pairs that top-k accuracy ranked, in words: usually just "all pairs"."""
+        return list(self.top_k["candidates"].unique()) if "candidates" in self.top_k else []
+
+    def facts(self) -> dict[str, Any]:
+        """Everything but the tables."""
+        return {name: getattr(self, name) for name in _FACTS}
+
+
+_FACTS = [f.name for f in fields(Results) if f.name not in (*TABLES, "correlations")]
+
+
+def write_json(value: Any, path: Path) -> None:
+    with atomic_path(path) as temporary:
+        temporary.write_text(json.dumps(value, indent=1) + "\n", "utf-8")
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    """The contents of a result folder's run.json."""
+    path = folder / MANIFEST
+    try:
+        manifest = json.loads(path.read_text("utf-8"))
+        version = int(manifest["format_version"])
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(
+            f"{folder} is not a result folder: it has no readable {MANIFEST}. Give a folder that "
+            "`lpfeatures run` wrote."
+        ) from None
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{folder} has format version {version}, and this lpfeatures reads up to "
+            f"{FORMAT_VERSION}. Upgrade lpfeatures."
+        )
+    return manifest
+
+
+def write_tables(results: Results, folder: Path, *, exact: bool = False) -> None:
+    """Write each table as a CSV file. See `write_table` for `exact`."""
+    for name in TABLES:
+        write_table(getattr(results, name), folder / f"{name}.csv", exact=exact)
+    for kind, matrix in results.correlations.items():
+        table = matrix.rename_axis("layer").reset_index(allow_duplicates=True)
+        write_table(table, folder / f"correlation_{kind}.csv", exact=exact)
+
+
+def load_results(folder: StrPath) -> Results:
+    """The results of a finished run."""
+    folder = Path(folder)
+    manifest = read_manifest(folder)
+    if not manifest.get("finished"):
+        raise InputError(f"The run in {folder} did not finish. Repeat its command with --resume.")
+    exact = manifest.get("exact_csv", False)
+    tables = {name: _read(folder / f"{name}.csv", exact) for name in TABLES}
+    results = Results(**tables, **{name: manifest[name] for name in _FACTS if name in manifest})
+    labels = list(results.layer_edges)
+    for kind in CORRELATIONS:
+        values = read_back(folder / f"correlation_{kind}.csv").iloc[:, 1:].to_numpy(float)
+        results.correlations[kind] = pd.DataFrame(values, labels, labels)
+    return results
+
+
+def _read(path: Path, exact: bool) -> pd.DataFrame:
+    if not exact:
+        return read_back(path, _TEXT_COLUMNS)
+    text = dict.fromkeys(_TEXT_COLUMNS, str)
+    return pd.read_csv(path, converters=text, float_precision="round_trip")
