@@ -38,6 +38,7 @@ def load_dataset(name: str, *, names: bool = True) -> "Multiplex":
     names : bool
         Label nodes and layers by name. With False they keep the ids of the edge file.
     """
+    from ..io._file import Options
     from ..io._read import read_indexed
     from ..network._multiplex import Multiplex
 
@@ -46,7 +47,7 @@ def load_dataset(name: str, *, names: bool = True) -> "Multiplex":
     wanted = [file for file in _registry() if file.path.startswith(f"{folder}/")]
     root = _fetch(wanted)
     edges = next(file.path for file in wanted if file.path.endswith(".edges"))
-    return Multiplex(replace(read_indexed(root / edges, names=names), notes=()))
+    return Multiplex(replace(read_indexed(root / edges, Options(names=names)), notes=()))
 
 
 def _registry() -> list[_File]:

@@ -1,10 +1,47 @@
 """Users' files of node pairs."""
 
-from typing import Any
-
 import pandas as pd
 
+from .._errors import warn
+from ._atomic import StrPath
+from ._bytes import as_path, reading
+from ._columns import Columns
+from ._edges import ZERO
+from ._file import Options, load, to_table
+from ._infer import BINARY, guess_pairs
+from ._layout import lay_out
+from ._table import among, matches
 
-def read_pairs(path: Any, **options: Any) -> pd.DataFrame:
-    """The pairs of a table, as text, in the columns source and target."""
-    return pd.read_csv(path, dtype=str, keep_default_na=False)[["source", "target"]]
+
+def read_pairs(
+    path: StrPath,
+    *,
+    columns: Columns = None,
+    format: str | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    sheet: str | None = None,
+) -> pd.DataFrame:
+    """The rows of a table of pairs, in their order and with their repeats.
+
+    The columns are source and target, as text, then layer (text) and label (0 or 1) if the file
+    has them. The options are those of `read_multiplex`.
+    """
+    options = Options.checked(columns, format, encoding, delimiter, sheet)
+    found = as_path(path)
+    notes: list[str] = []
+    with reading(found):
+        table = to_table(*load(found, options), options, notes)
+        layout = lay_out(table, options.wanted, guess_pairs)
+        roles = [role for role in ("source", "target", "layer") if role in layout.places]
+        frame = pd.DataFrame({role: layout.column(role).to_pandas() for role in roles})
+        if "label" in layout.places:
+            labels = layout.column("label")
+            if not (binary := among(labels, BINARY)).all():
+                raise layout.rows.fault(
+                    binary.argmin(), "has another label than 0 or 1", "Mend it."
+                )
+            frame["label"] = (~matches(labels, ZERO)).astype(int)
+    if notes:
+        warn(f"{found}: {' '.join(notes)}")
+    return frame

@@ -1,0 +1,72 @@
+"""The `columns` option, in all its forms."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+from .._errors import InputError, check_choice
+from ._header import named_roles
+from ._table import tidy
+
+ROLES = ("source", "target", "layer", "weight", "source_layer", "target_layer", "label")
+OPTION = "--columns (columns=)"
+
+_SKIP = ("_", "-", "")
+
+Columns = str | Sequence[str | int | None] | Mapping[str, str | int] | None
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """What the user said about the columns."""
+
+    keys: dict[str, str | int]  # for each role, a name in the header or a position
+    in_file_order: dict[str, int] | None = None  # the other reading, if the names are all roles
+    complete: bool = True  # or else the header may supply further roles
+
+
+def parse_columns(columns: Any) -> Wanted | None:
+    if columns is None:
+        return None
+    if isinstance(columns, str):
+        columns = columns.split(",")
+        if all("=" in part for part in columns):
+            columns = dict(part.split("=", 1) for part in columns)
+    if isinstance(columns, Mapping):
+        keys = {
+            check_choice("column role", tidy(str(r)), ROLES): _key(k) for r, k in columns.items()
+        }
+        return Wanted(keys, complete=False)
+    if not isinstance(columns, Iterable):
+        raise InputError(f"columns must be a list of names or a mapping, not {columns!r}.")
+    return _from_list([_key("_" if entry is None else entry) for entry in columns])
+
+
+def _key(entry: Any) -> str | int:
+    if isinstance(entry, str):
+        return tidy(entry)
+    if isinstance(entry, Integral) and 0 <= int(entry) < 2**31:
+        return int(entry)
+    raise InputError(f"A column is given by its name or its position from 0, not as {entry!r}.")
+
+
+def _from_list(entries: list[str | int]) -> Wanted:
+    used = [place for place, entry in enumerate(entries) if entry not in _SKIP]
+    meant = {role: places[0] for role, places in named_roles(list(map(str, entries))).items()}
+    if "source" in meant and sorted(meant.values()) == used:
+        exact = all(str(entries[place]).lower() == role for role, place in meant.items())
+        # "from,to,strength" keeps the order source, target, layer; "type,from,to" cannot.
+        if (
+            exact
+            or any(meant[role] > 1 for role in ROLES[:2])
+            or set(meant) == set(ROLES[: len(used)])
+        ):
+            return Wanted({role: entries[place] for role, place in meant.items()}, meant)
+    if used[:2] != [0, 1] or len(entries) > 4:
+        raise InputError(
+            f"{OPTION} is {','.join(map(str, entries))!r}. Give two to four names of the header, "
+            "in the order source,target,layer,weight; or, for a file without a header, the role "
+            "of each column, such as layer,source,target, with _ for one to skip."
+        )
+    return Wanted({ROLES[place]: entries[place] for place in used})

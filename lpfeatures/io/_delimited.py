@@ -1,0 +1,206 @@
+"""Delimited text into a table: the delimiter, quotes and comments."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from .._errors import InputError
+from . import _limits
+from ._guard import unguard
+from ._header import named_roles
+from ._table import MARKER, NUMBER, SAMPLE_ROWS, Table, changed, is_number, matches, texts
+
+SPACES = " "  # as a delimiter: any run of spaces and tabs
+_DELIMITERS = ("\t", ";", ",", "|")
+_SPELT = {
+    "tab": "\t",
+    r"\t": "\t",
+    "space": SPACES,
+    "whitespace": SPACES,
+    "comma": ",",
+    "semicolon": ";",
+}
+# A marker that stands apart, or a ruled line. "#tag" may be a label: see `_settle_marked`.
+_COMMENT = rf"^\s*{MARKER}+(\s|$)|^[\s|+:]*[-=]{{3}}[-=\s|+:]*$"
+_BATCH = 50_000
+
+
+def check_delimiter(delimiter: object) -> str | None:
+    """The one character that the option stands for."""
+    if isinstance(delimiter, str):
+        delimiter = _SPELT.get(delimiter.lower(), delimiter)
+        if len(delimiter) == 1 and delimiter not in "\"'\r\n\0":
+            return delimiter
+    if delimiter is None:
+        return None
+    raise InputError(f"The delimiter must be one character, tab or space, not {delimiter!r}.")
+
+
+def split_lines(text: bytes) -> pa.Array:
+    """The lines of UTF-8 text, each with its line end, without copying it."""
+    ends = np.flatnonzero(np.frombuffer(text, np.uint8) == ord("\n")) + 1
+    offsets = np.concatenate([[0], ends, [len(text)]]).astype(np.int64)
+    too_long = np.diff(offsets) > _limits.MOST_LINE_BYTES
+    if too_long.any():
+        raise InputError(
+            f"Line {too_long.argmax() + 1} is longer than the limit of "
+            f"{_limits.MOST_LINE_BYTES:,} bytes. Put each edge on a line of its own."
+        )
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(text)]
+    return pa.Array.from_buffers(pa.large_string(), len(offsets) - 1, buffers)
+
+
+def text_table(text: bytes, delimiter: str | None, notes: list[str]) -> Table:
+    """The rows of a CSV, TSV or whitespace table, without its comments."""
+    lines = split_lines(text)
+    skipped = matches(lines, _COMMENT + r"|^\s*$")
+    if declared := re.match(rb'"?sep=([^\w\n"\'\x80-\xff])"?[,;\t]*\n', text, re.IGNORECASE):
+        delimiter, skipped[0] = delimiter or declared[1].decode(), True
+    marked = matches(lines, rf"^\s*{MARKER}")
+    plain = np.flatnonzero(~skipped & ~marked)
+    shown = plain if len(plain) > 1 else np.flatnonzero(~skipped)
+    sample = [line.strip("\n") for line in lines.take(shown[: SAMPLE_ROWS // 10]).to_pylist()]
+    quote = _quote(sample)
+    delimiter = delimiter or _detect(sample, quote)
+    if delimiter == SPACES and b"#" in text:
+        lines = pc.replace_substring_regex(lines, r'\s#\s[^"]*$', "")
+    table = split_cells(lines, skipped, delimiter, quote if quote.encode() in text else None)
+    above = np.flatnonzero(marked[: plain[0] if len(plain) else 0])[-5:]
+    commented = [
+        row for line in lines.take(above).to_pylist() for row in _uncomment(line, delimiter)
+    ]
+    table = replace(table, commented=commented[::-1], notes=notes).without_lone_comments()
+    table = _settle_marked(table, marked[table.lines - 1])
+    if b"'" in text:
+        table = replace(
+            table, cells=changed(table.cells, pc.starts_with(table.cells, "'"), unguard)
+        )
+    return table
+
+
+def split_cells(lines: pa.Array, skipped: np.ndarray, delimiter: str, quote: str | None) -> Table:
+    """The rows of the lines that are not `skipped`."""
+    if delimiter == SPACES:
+        lines = pc.ascii_trim_whitespace(lines)
+    if quote is not None:
+        if delimiter == SPACES:
+            lines = pc.replace_substring(lines, "\t", SPACES)
+        try:
+            return _split_quoted(lines, skipped, delimiter, quote, strict=True)
+        except InputError:  # often just a space after a closing quote
+            return _split_quoted(lines, skipped, delimiter, quote, strict=False)
+    lines = lines.filter(pa.array(~skipped))
+    if delimiter == SPACES:
+        rows = pc.ascii_split_whitespace(lines)
+    else:
+        rows = pc.split_pattern(lines, delimiter)
+    return Table.of(rows.flatten(), np.diff(rows.offsets), np.flatnonzero(~skipped) + 1)
+
+
+def _split_quoted(
+    lines: pa.Array, skipped: np.ndarray, delimiter: str, quote: str, strict: bool
+) -> Table:
+    """Quotes make a line's meaning depend on those before it, so this goes line by line."""
+    start = 0  # the line on which the row being read began, or 0 between rows
+
+    def feed() -> Iterator[str]:
+        nonlocal start
+        for offset in range(0, len(lines), _BATCH):
+            batch = lines.slice(offset, _BATCH).to_pylist()
+            skips = skipped[offset : offset + _BATCH].tolist()
+            for number, (line, skip) in enumerate(zip(batch, skips, strict=True), offset + 1):
+                if start and not strict:
+                    raise csv.Error
+                if start or not skip:
+                    start = start or number
+                    yield line
+        if start:
+            raise csv.Error
+
+    batches, cells, spans, numbers = [], [], [], []
+    try:
+        for row in csv.reader(
+            feed(), delimiter=delimiter, quotechar=quote, skipinitialspace=True, strict=strict
+        ):
+            cells += row
+            spans.append(len(row))
+            numbers.append(start)
+            start = 0
+            if len(cells) > _BATCH:
+                batches.append(texts(cells))
+                cells = []
+    except csv.Error:
+        raise InputError(
+            f"Line {start} opens a quote that does not close, or has a cell of more than "
+            f"{csv.field_size_limit():,} characters. Close the quote, and double any within a cell."
+        ) from None
+    whole = pa.concat_arrays([*batches, texts(cells)])
+    return Table.of(whole, np.array(spans, np.int64), np.array(numbers, np.int64))
+
+
+def _quote(sample: list[str]) -> str:
+    wrapped = sum(bool(re.match(r"\s*'[^']*'\s*[,;\t ]\s*'", line)) for line in sample)
+    return "'" if 2 * wrapped > len(sample) else '"'
+
+
+def _cells(line: str, delimiter: str, quote: str = '"') -> list[str]:
+    line = line[:10_000]
+    if delimiter == SPACES:
+        line = re.sub(r"\s#\s.*", "", line).replace("\t", SPACES).strip()
+    return next(csv.reader([line], delimiter=delimiter, quotechar=quote, skipinitialspace=True))
+
+
+def _uncomment(line: str, delimiter: str) -> Iterator[list[str]]:
+    bare = re.sub(rf"^\s*{MARKER}+", "", line).rstrip()
+    for text, between in ((bare, SPACES), (bare, delimiter), (bare.lstrip(), delimiter)):
+        yield [cell.strip() for cell in _cells(text, between)]
+
+
+def _detect(sample: list[str], quote: str) -> str:
+    """The delimiter under which there is a header, or else most rows have one length."""
+    if not sample:
+        return SPACES
+    rows = {d: [_cells(line, d, quote) for line in sample] for d in (*_DELIMITERS, SPACES)}
+    shape = {d: Counter(map(len, rows[d][::-1])).most_common(1)[0] for d in rows}
+    words, regular = rows[SPACES], shape[SPACES][1] == len(sample)
+    for delimiter in _DELIMITERS:
+        if any(len(row) > 1 and "source" in named_roles(row) for row in rows[delimiter][:20]):
+            return delimiter
+    if regular and "source" in named_roles(words[0]) and not re.search("[,;|]", sample[0]):
+        return SPACES
+    fitting = [d for d in _DELIMITERS if shape[d][0] > 1 and 2 * shape[d][1] >= len(sample)]
+    if not fitting:
+        return SPACES
+    best = max(fitting, key=lambda delimiter: shape[delimiter][1])
+    # Tabs mixed with spaces, or a decimal comma, split the rows evenly too, but too coarsely.
+    if shape[SPACES][0] > shape[best][0] and all(
+        is_number(row[-1]) and (all(map(is_number, row)) or best == "," not in "".join(row[:-1]))
+        for row in words[len(words) // 2 :]
+        if row
+    ):
+        return SPACES
+    return best
+
+
+def _settle_marked(table: Table, marked: np.ndarray) -> Table:
+    """Keep lines such as "#nlp,#ml,topic" where they have the shape of the other rows."""
+    if not marked.any():
+        return table
+    others = table.select(~marked)
+    usual = (others if len(others) else table).usual_span
+    numbered = len(others) > 1 and matches(others.sample.column(0), NUMBER)[1:].all()
+    kept = marked & (table.spans == usual) & (not numbered)
+    doubtful = marked & ~kept & (np.cumsum(~marked) > 0) & (not numbered)
+    for rows, reading in ((kept, "rows, not comments"), (doubtful, "comments")):
+        if rows.any():
+            table.notes.append(
+                f"Lines like {table.where(rows.argmax())} were read as {reading} "
+                f"({rows.sum():,} in all). A comment has a space after its mark; a label is quoted."
+            )
+    return table.select(~marked | kept)

@@ -1,0 +1,112 @@
+"""What the names in a header mean, and which row is the header."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import product
+
+from ._table import Table
+
+HEADER_ROWS = 50  # how far down a header may stand
+
+# Words for one end of an edge: alone ("from"), or with a noun that both ends share ("from_city").
+_DIRECTIONS = {
+    **dict.fromkeys(["source", "src", "from", "origin", "sender", "ego", "head", "subject"], 0),
+    **dict.fromkeys(["target", "tgt", "trg", "dst", "dest", "destination", "to", "receiver"], 1),
+    **dict.fromkeys(["recipient", "alter", "tail", "object"], 1),
+}
+# Words that mark an end only beside a noun: "node1", "gene_b", "start_id".
+_ORDINALS = {"1": 0, "2": 1, "a": 0, "b": 1, "i": 0, "j": 1, "u": 0, "v": 1, "start": 0, "end": 1}
+_NODE_WORDS = {"node", "vertex", "actor", "id", "name", "label"}
+_GLUED = re.compile(r"(source|target|src|dst|from|to|node|layer)(node|layer|id|name|[abij])(id)?")
+# For each role, groups of names from the most to the least telling.
+_SYNONYMS = {
+    "layer": (
+        {"layer"},
+        {"layerid", "layername", "layerlabel", "layers"},
+        {"relation", "relationship", "rel", "relationtype", "relationshiptype", "reltype"}
+        | {"type", "edgetype", "linktype", "tietype", "interaction", "interactiontype"}
+        | {"kind", "predicate"},
+    ),
+    "weight": ({"weight"}, {"weights", "edgeweight", "w", "wt", "strength"}),
+    "label": ({"label"}, {"y", "isedge", "exists"}),
+}
+
+Roles = dict[str, list[int]]
+
+
+def _words(name: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:100]).casefold()
+    words = re.findall(r"[^\W\d_]+|\d+", spaced)
+    return [part for word in words for part in _unglue(word)]
+
+
+def _unglue(word: str) -> list[str]:
+    glued = _GLUED.fullmatch(word)
+    return [part for part in glued.groups() if part] if glued else [word]
+
+
+def _end(words: list[str]) -> tuple[tuple[str, ...], int] | None:
+    """The noun in a name and which end it is, if the name is that of an end."""
+    for place, word in enumerate(words):
+        if word in _DIRECTIONS:
+            return (*words[:place], *words[place + 1 :]), _DIRECTIONS[word]
+    for place, word in enumerate(words):
+        if word in _ORDINALS and (len(words) > 1 or word in "ijuv"):
+            return ("", *words[:place], *words[place + 1 :]), _ORDINALS[word]
+    return None
+
+
+def named_roles(names: Sequence[str], ignored: Sequence[int] = ()) -> Roles:
+    """The columns that could have each role, going by their names. Several mean a doubt."""
+    words = {place: _words(name) for place, name in enumerate(names[:1000]) if place not in ignored}
+    plain = {place: "".join(parts) for place, parts in words.items()}
+    roles: Roles = {}
+    for role, groups in _SYNONYMS.items():
+        for group in groups:
+            if places := [place for place, name in plain.items() if name in group]:
+                roles.setdefault(role, places)
+    ends: dict[tuple[str, ...], tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
+    for place, parts in words.items():
+        if end := _end(parts):
+            ends[end[0]][end[1]].append(place)
+    nodes = [place for place, name in plain.items() if name in ("node", "nodeid", "actor")]
+    if len(nodes) == 2:  # "node layer node layer"
+        ends["node",] = nodes[:1], nodes[1:]
+        if len(roles.get("layer", ())) == 2:
+            ends["layer",] = roles["layer"][:1], roles["layer"][1:]
+    ranked = defaultdict(list)
+    for noun, sides in ends.items():
+        for u, v in product(*sides):
+            if "layer" in noun:
+                roles.pop("layer", None)
+                roles.update(source_layer=[u], target_layer=[v])
+            elif (plain[u], plain[v]) == ("source", "target"):
+                ranked[0].append((u, v))
+            else:
+                ranked[1 if set(noun) <= {"", *_NODE_WORDS} else 2].append((u, v))
+    if ranked:
+        sources, targets = zip(*ranked[min(ranked)], strict=True)
+        roles.update(source=sorted(set(sources)), target=sorted(set(targets)))
+    return roles
+
+
+def find_header(table: Table) -> int | None:
+    """The row whose cells name both ends of an edge, if there is one near the top."""
+    found = [row for row in range(min(len(table), HEADER_ROWS)) if _is_header(table, row)]
+    # A title such as "Flights from A to B" is told from the header by its length.
+    fitting = [row for row in found if table.usual_span - table.spans[row] in (0, 1)]
+    return next(iter(fitting or found), None)
+
+
+def _is_header(table: Table, row: int) -> bool:
+    names = table.row(row)
+    roles = named_roles(names)
+    if "source" not in roles:
+        return False
+    # "n1, n2" may well be an edge. It is one if rows like it come first, or its labels recur.
+    worded = "".join(_words(names[roles["source"][0]])) in _DIRECTIONS
+    others = roles.get("layer", []) + roles.get("weight", [])
+    if (table.widths[:row] == len(names)).any():
+        return worded and not table.recurs(row)
+    return worded or not table.recurs(row, others or None)
