@@ -122,9 +122,10 @@ def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
         except UnicodeDecodeError:
             data = _from_code_page(data, notes).encode()
     if b"\0" in data:
+        line = data.count(b"\n", 0, data.index(b"\0")) + 1
         raise InputError(
-            "It is not text: it holds zero bytes. Say what it is with --format (format=), or "
-            f"{_ENCODING_REMEDY}."
+            f"Line {line} holds a zero byte, which text does not. Remove it, say what the file "
+            f"is with --format (format=), or {_ENCODING_REMEDY}."
         )
     # Byte 1A ends a file that DOS tools wrote.
     data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
@@ -174,14 +175,17 @@ def _from_code_page(data: bytes, notes: list[str]) -> str:
 def _code_page(sample: bytes) -> str:
     from charset_normalizer import from_bytes
 
-    # Detection is erratic on a few names. Lone accents within Latin words are nearly always
-    # Western, unless they come out as the signs that stand where other pages have letters.
+    # Detection is erratic on a few names, so the plain cases come first: kana are Japanese, and
+    # lone accents are Western, unless they come out as signs where cp1250 has letters.
     runs = re.findall(rb"[\x80-\xff]+", sample)
-    western = sample.decode("cp1252", "replace")
-    odd = re.search(r"\ufffd|[a-z][³¹¿£¥¯¾][a-z]|\b[£¯][a-z\xe0-\xff]", western)
+    japanese = sample.decode("cp932", "replace")
+    if "\ufffd" not in japanese[:-1] and re.search("[\u3041-\u30f6]{2}", japanese):
+        return "cp932"
     if sum(len(run) > 2 for run in runs) <= len(runs) // 10:
-        return "cp1250" if odd else "cp1252"
-    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+        signs = r"\ufffd|[a-z]{2}[³¹]|[a-z][³¹¿¾][a-z\xe0-\xff]|[£¯][a-z]"
+        return "cp1250" if re.search(signs, sample.decode("cp1252", "replace")) else "cp1252"
+    cells = [cell for cell in re.split(rb"[\t\n\r,;]", sample) if not cell.isascii()]
+    best = from_bytes(b" ".join(cells), cp_isolation=_CODE_PAGES).best()
     if best is None:
         raise InputError(f"It is not UTF-8. Save it as UTF-8, or {_ENCODING_REMEDY}.")
     return best.encoding

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pyarrow as pa
@@ -14,7 +15,17 @@ from .._errors import InputError
 from . import _limits
 from ._guard import unguard
 from ._header import named_roles
-from ._table import MARKER, NUMBER, SAMPLE_ROWS, Table, changed, is_number, matches, texts
+from ._table import (
+    MARKER,
+    NUMBER,
+    SAMPLE_ROWS,
+    SHEET_ERROR,
+    Table,
+    changed,
+    is_number,
+    matches,
+    texts,
+)
 
 SPACES = " "  # as a delimiter: any run of spaces and tabs
 _DELIMITERS = ("\t", ";", ",", "|")
@@ -26,8 +37,9 @@ _SPELT = {
     "comma": ",",
     "semicolon": ";",
 }
-# A marker that stands apart, or a ruled line. "#tag" may be a label: see `_settle_marked`.
-_COMMENT = rf"^\s*{MARKER}+(\s|$)|^[\s|+:]*[-=]{{3}}[-=\s|+:]*$"
+# A marker that stands apart, a ruled line or a code fence. "#tag" may be a label instead.
+_COMMENT = rf"^\s*{MARKER}+(\s|$)|^[\s|+:]*[-=]{{3}}[-=\s|+:]*$|^```\w*\s*$"
+_WITH_DICT = r"^\S+ \S+ \{.*\}\s*$"
 _BATCH = 50_000
 
 
@@ -66,6 +78,8 @@ def text_table(text: bytes, delimiter: str | None, notes: list[str]) -> Table:
     plain = np.flatnonzero(~skipped & ~marked)
     shown = plain if len(plain) > 1 else np.flatnonzero(~skipped)
     sample = [line.strip("\n") for line in lines.take(shown[: SAMPLE_ROWS // 10]).to_pylist()]
+    if delimiter in (None, SPACES) and sample and all(re.match(_WITH_DICT, x) for x in sample):
+        return _networkx_table(lines, skipped | (marked & ~matches(lines, _WITH_DICT)), notes)
     quote = _quote(sample)
     delimiter = delimiter or _detect(sample, quote)
     if delimiter == SPACES and b"#" in text:
@@ -144,6 +158,24 @@ def _split_quoted(
     return Table.of(whole, np.array(spans, np.int64), np.array(numbers, np.int64))
 
 
+def _networkx_table(lines: pa.Array, skipped: np.ndarray, notes: list[str]) -> Table:
+    """What NetworkX's write_edgelist makes, "u v {'layer': 'x'}", with a column for each key."""
+    kept = np.flatnonzero(~skipped)
+    found = []
+    for number, line in zip(kept + 1, lines.take(kept).to_pylist(), strict=True):
+        if not re.match(_WITH_DICT, line):
+            raise InputError(f"Line {number} is not two nodes and their {{attributes}}. Mend it.")
+        u, v, rest = line.split(" ", 2)
+        pairs = re.findall(
+            r"""'(\w{1,50})': (?:np\.\w+\()?(?:'([^']*)'|"([^"]*)"|([^,})]*))""", rest
+        )
+        found.append({key: "".join(value) for key, *value in pairs} | {"source": u, "target": v})
+    names = [name for name, _ in Counter(key for row in found for key in row).most_common(100)]
+    rows = [[row.get(name, "") for name in names] for row in found]
+    table = Table.of_rows([names, *rows], headed=True, notes=notes)
+    return replace(table, lines=np.concatenate([[0], kept + 1])[table.lines - 1])
+
+
 def _quote(sample: list[str]) -> str:
     wrapped = sum(bool(re.match(r"\s*'[^']*'\s*[,;\t ]\s*'", line)) for line in sample)
     return "'" if 2 * wrapped > len(sample) else '"'
@@ -169,8 +201,9 @@ def _detect(sample: list[str], quote: str) -> str:
     rows = {d: [_cells(line, d, quote) for line in sample] for d in (*_DELIMITERS, SPACES)}
     shape = {d: Counter(map(len, rows[d][::-1])).most_common(1)[0] for d in rows}
     words, regular = rows[SPACES], shape[SPACES][1] == len(sample)
-    for delimiter in _DELIMITERS:
-        if any(len(row) > 1 and "source" in named_roles(row) for row in rows[delimiter][:20]):
+    for line, delimiter in product(range(min(len(sample), 20)), _DELIMITERS):
+        names = [name for name in rows[delimiter][line] if not re.search("[\t;,|]", name)]
+        if "source" in named_roles(names):
             return delimiter
     if regular and "source" in named_roles(words[0]) and not re.search("[,;|]", sample[0]):
         return SPACES
@@ -195,9 +228,13 @@ def _settle_marked(table: Table, marked: np.ndarray) -> Table:
     others = table.select(~marked)
     usual = (others if len(others) else table).usual_span
     numbered = len(others) > 1 and matches(others.sample.column(0), NUMBER)[1:].all()
-    kept = marked & (table.spans == usual) & (not numbered)
-    doubtful = marked & ~kept & (np.cumsum(~marked) > 0) & (not numbered)
-    for rows, reading in ((kept, "rows, not comments"), (doubtful, "comments")):
+    kept = marked & (table.spans == usual)
+    if numbered:  # "#1,2" is then a row that was commented out, but "#N/A,2" a broken one
+        kept &= matches(table.column(0), SHEET_ERROR)
+    doubtful = marked & ~kept & (np.cumsum(~marked) > 0)
+    labelled = kept.copy()
+    labelled[0] &= "source" not in named_roles(table.row(0))  # "#source,target" is the header
+    for rows, reading in ((labelled, "rows, not comments"), (doubtful, "comments")):
         if rows.any():
             table.notes.append(
                 f"Lines like {table.where(rows.argmax())} were read as {reading} "

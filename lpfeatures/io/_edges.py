@@ -1,5 +1,7 @@
 """Edges as columns of text, and the step from there to a network."""
 
+import re
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -15,7 +17,7 @@ from ..network._labels import Labels, natural_order
 from ._columns import OPTION
 from ._infer import could_be_layer
 from ._layout import Layout
-from ._table import flags, matches, texts
+from ._table import SHEET_ERROR, flags, matches, texts
 
 ZERO = r"(?i)^([+-]?(0+[.,]?0*|[.,]0+)(e[+-]?[0-9]+)?|false)$"
 _ONE = r"(?i)^(\+?0*1([.,]0*)?(e[+-]?0+)?|true|)$"
@@ -62,9 +64,9 @@ def edges_of(layout: Layout, layer: str | None = None) -> Edges:
         edges.kept &= flags(pc.equal(layers, far))
         edges.dropped["interlayer_edges"] = int((~edges.kept).sum())
         edges.other_layers = pc.unique(far).to_pylist()
-    for role in ("label", "weight"):  # a pair labelled 0 is no edge either
-        if role in places:
-            edges.weigh(rows.column(places[role]))
+    for value in ("label", "weight"):  # a pair labelled 0 is no edge either
+        if value in places:
+            edges.weigh(rows.column(places[value]))
     edges.dropped["directed_edges"] = layout.directed
     return edges
 
@@ -123,17 +125,24 @@ def _encode(
         )
         if clash:
             labels[: len(listed)] = listed
-    _note_lookalikes(kind, labels, notes)
+    _note_odd_labels(kind, labels, notes)
     position = np.concatenate([np.arange(len(listed)), len(listed) + np.argsort(order)])
     return Labels(kind, labels), position[coded.indices.to_numpy()[len(listed) :]]
 
 
-def _note_lookalikes(kind: str, labels: list[str], notes: list[str]) -> None:
-    for how, fold in (("case", str.casefold), ("a final .0", lambda x: x.removesuffix(".0"))):
-        first: dict[str, str] = {}
-        twins = [x for x in labels if first.setdefault(fold(x), x) is not x]
-        if twins:
-            notes.append(
-                f"{kind.capitalize()}s that differ only in {how} stay apart: {len(twins):,}, such "
-                f"as {first[fold(twins[0])]!r} and {twins[0]!r}."
-            )
+def _note_odd_labels(kind: str, labels: list[str], notes: list[str]) -> None:
+    """Labels are never merged or dropped, but say where a slip of the hand is likely."""
+    first: dict[str, str] = {}
+    twins = [label for label in labels if first.setdefault(_loosely(label), label) is not label]
+    if twins:
+        notes.append(
+            f"{kind.capitalize()}s that differ only in case, spacing or a final point stay apart: "
+            f"{len(twins):,}, such as {first[_loosely(twins[0])]!r} and {twins[0]!r}."
+        )
+    if errors := [x for x in labels if x.startswith("#") and re.match(SHEET_ERROR, x)]:
+        notes.append(f"The spreadsheet error {errors[0]} was read as a {kind}.")
+
+
+def _loosely(label: str) -> str:
+    plain = " ".join(unicodedata.normalize("NFKC", label).casefold().split())
+    return plain.removesuffix(".0").removesuffix(".")

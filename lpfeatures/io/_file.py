@@ -57,6 +57,8 @@ class Options:
 def load(path: Path, options: Options) -> tuple[bytes, str]:
     """The content of a file and its format."""
     data = read_bytes(path)
+    if not data:
+        raise InputError("It is empty. Save or fetch it again.")
     format = options.format or BY_EXTENSION.get(split_name(path)[1], "table")
     if options.format is None and format == "table":
         format = next((f for f, sign in _SIGNS.items() if re.match(sign, data[:2000])), format)
@@ -116,5 +118,8 @@ def _parse(
     else:
         guess = {"edges": guess_edges, "extended": guess_extended}.get(format, guess_table)
         table = to_table(data, format, options, notes)
-        return edges_of(lay_out(table, options.wanted, guess_one_layer if layer else guess), layer)
+        layout = lay_out(table, options.wanted, guess_one_layer if layer else guess)
+        if layer is None:  # in a folder, it is an empty layer
+            layout.check_rows()
+        return edges_of(layout, layer)
     return graph_edges(graph, options.wanted, options.names, notes, layer)

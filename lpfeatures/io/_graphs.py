@@ -7,8 +7,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from .._errors import InputError
 from ..network._convert import ONLY_LAYER
 from ..network._labels import as_text
@@ -16,7 +14,7 @@ from ._bytes import parsing, to_utf8
 from ._columns import Wanted
 from ._edges import Edges, edges_of, listing
 from ._infer import guess_table
-from ._layout import Layout, lay_out
+from ._layout import lay_out
 from ._table import Table, tidy
 
 _NOT_ATTRIBUTES = {"source", "target", "id", "key", "networkx_key", "viz", "graphics"}
@@ -41,11 +39,7 @@ def graph_edges(
         [["source", "target", *keys], *rows], unit="Edge", headed=True, notes=notes
     )
     table = replace(table, lines=table.lines - 1)
-    if rows:
-        layout = lay_out(table, wanted, guess_table)
-    else:
-        layout = Layout(table.select(np.zeros(1, dtype=bool)), {"source": 0, "target": 1})
-    edges = edges_of(layout, layer)
+    edges = edges_of(lay_out(table, wanted, guess_table), layer)
     edges.dropped["directed_edges"] = graph.directed
     nodes = {tidy(key): tidy(name) for key, name in graph.nodes.items()}
     edges.nodes = listing("node", nodes, names, notes)

@@ -81,14 +81,19 @@ def named_roles(names: Sequence[str], ignored: Sequence[int] = ()) -> Roles:
             if "layer" in noun:
                 roles.pop("layer", None)
                 roles.update(source_layer=[u], target_layer=[v])
-            elif (plain[u], plain[v]) == ("source", "target"):
-                ranked[0].append((u, v))
             else:
-                ranked[1 if set(noun) <= {"", *_NODE_WORDS} else 2].append((u, v))
+                ranked[_rank(noun, plain[u], plain[v])].append((u, v))
     if ranked:
         sources, targets = zip(*ranked[min(ranked)], strict=True)
         roles.update(source=sorted(set(sources)), target=sorted(set(targets)))
     return roles
+
+
+def _rank(noun: tuple[str, ...], source: str, target: str) -> int:
+    """Lower is believed first. Beside from and to, a source is where the data came from."""
+    if source == "source" or target == "target":
+        return 0 if (source, target) == ("source", "target") else 2
+    return 1 if set(noun) <= {"", *_NODE_WORDS} else 3
 
 
 def find_header(table: Table) -> int | None:

@@ -72,10 +72,15 @@ def could_be_layer(table: Table, place: int) -> bool:
     """Whether a column sorts the rows into a few groups, and not by a measurement."""
     values = pc.unique(table.column(place))
     return (
-        1 < len(values) <= min(1000, max(len(table) // 2, min(len(table) - 1, 3)))
+        1 < len(values) <= 1000
+        and _are_few(len(values), len(table))
         and not among(values, [""]).any()
         and not _is_fractional(table, place)
     )
+
+
+def _are_few(values: int, rows: int) -> bool:
+    return 2 * values <= rows or values < rows < _FEW_ROWS
 
 
 def _is_numeric(table: Table, place: int) -> bool:
@@ -85,20 +90,16 @@ def _is_numeric(table: Table, place: int) -> bool:
 
 
 def _is_fractional(table: Table, place: int) -> bool:
-    """Whether the column has decimals, and the one before it none: labels can look like 1.2."""
-    sample = table.sample
-    decimals = [matches(sample.column(p), "[.,]").any() for p in (place, max(place - 1, 0))]
-    return (
-        decimals[0]
-        and not (decimals[1] and _is_numeric(sample, max(place - 1, 0)))
-        and _is_numeric(sample, place)
-    )
+    """Whether the column has decimals and the one before it has none: labels can look like 1.2."""
+
+    def has_decimals(place: int) -> bool:
+        return bool(matches(table.column(place), "[.,]").any()) and _is_numeric(table, place)
+
+    return bool(has_decimals(place) and not (place and has_decimals(place - 1)))
 
 
 def _is_weight(table: Table, place: int) -> bool:
-    return _is_fractional(table, place) or bool(
-        among(table.sample.column(place), ["1"]).all() and among(table.column(place), ["1"]).all()
-    )
+    return bool(among(table.column(place), ["1"]).all()) or _is_fractional(table, place)
 
 
 def _is_extended(table: Table, places: list[int]) -> bool:
@@ -126,7 +127,7 @@ def _layer_place(table: Table, places: list[int]) -> int | None:
     plain = []
     for layer, u, v in ((0, 1, 2), (1, 0, 2), (2, 0, 1)):
         apart = not overlap(layer, u) and not overlap(layer, v)
-        repeats = len(table) < _FEW_ROWS or 2 * sizes[layer] <= len(table)
+        repeats = _are_few(sizes[layer], len(table)) or len(table) <= 2
         fewest = min(sizes[u], sizes[v])
         if overlap(u, v):
             is_plain = (apart and repeats) or 3 * sizes[layer] <= fewest

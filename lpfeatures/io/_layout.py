@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -10,6 +9,7 @@ from .._errors import InputError, unknown
 from ._columns import OPTION, Wanted
 from ._header import HEADER_ROWS, find_header, named_roles
 from ._infer import BINARY, LAYER_FIRST, Guess, could_be_layer, guess_edges, guess_extended
+from ._preamble import below_title, is_odd_header, without_counts
 from ._table import NUMBER, Table, among, is_number, matches
 
 _DIRECTIONS = r"(?i)^(directed|undirected|mutual)$"
@@ -26,6 +26,10 @@ class Layout:
     places: dict[str, int]  # the column of each role
     spare: dict[int, str] = field(default_factory=dict)  # named columns that could be the layer
     directed: int = 0  # how many rows a column marks as directed
+
+    def check_rows(self) -> None:
+        if len(self.rows) == 0:
+            raise InputError("It has a header but no rows below it. Add at least one.")
 
     def column(self, role: str) -> pa.Array:
         return self.rows.required(self.places[role], role.replace("_", " "))
@@ -48,8 +52,6 @@ def lay_out(table: Table, wanted: Wanted | None, guess: Guess) -> Layout:
     halved = ("source_layer" in places) != ("target_layer" in places)
     if halved or not {"source", "target"} <= set(places) or len({*places.values()}) < len(places):
         raise InputError(f"The two ends of an edge need a column each. {_ASK}")
-    if len(layout.rows) == 0:
-        raise InputError("It has a header but no rows below it. Give at least one edge.")
     return layout
 
 
@@ -83,8 +85,8 @@ def _header(table: Table, wanted: Wanted | None) -> tuple[list[str], Table] | No
         for names in table.commented:
             if len(names) == table.usual_span and fits(names):
                 return names, table
-        row = _below_title(table)
-        if not by_name and not _is_odd_header(table, row):
+        row = below_title(table)
+        if not by_name and not is_odd_header(table, row):
             return None
     names = table.row(row)
     if row:
@@ -102,36 +104,6 @@ def _header(table: Table, wanted: Wanted | None) -> tuple[list[str], Table] | No
         return ["", *names], rows
     _check_lengths(rows, int(table.spans[row]), len(names))
     return names, rows
-
-
-def _below_title(table: Table) -> int:
-    """The first row that has the shape of the others, or a label of theirs."""
-    for row in range(min(len(table) - 1, HEADER_ROWS)):
-        odd = table.widths[row] == 1 or table.spans[row] != table.usual_span
-        if not odd or all(map(is_number, table.row(row))) or table.recurs(row):
-            return row
-        if table.widths[row] > 1 and not _heads_numbers(table.select(slice(row, None))):
-            return row
-    return 0
-
-
-def _heads_numbers(table: Table) -> bool:
-    """Whether the first row has words, and only words, above a column of numbers."""
-    top, rest = table.row(0), table.sample.select(slice(1, None))
-    rest = rest.select(rest.spans == table.usual_span)
-    numeric = (
-        matches(rest.column(place), NUMBER).all() for place, cell in enumerate(top[:8]) if cell
-    )
-    return len(rest) > 1 and not any(map(is_number, top)) and any(numeric)
-
-
-def _is_odd_header(table: Table, row: int) -> bool:
-    """Whether a row is a header, though no name in it is one that we know for an end."""
-    known = [place for places in named_roles(table.row(row)).values() for place in places]
-    if len(table) < row + 2 or table.recurs(row):
-        return False
-    names = table.row(row)
-    return any(len(names[p]) > 1 for p in known) or _heads_numbers(table.select(slice(row, None)))
 
 
 def _has_row_names(rows: Table, named: int) -> bool:
@@ -216,7 +188,7 @@ def _asked_places(names: list[str], found: dict[str, list[int]], wanted: Wanted)
 
 
 def _unnamed(table: Table, wanted: Wanted | None, guess: Guess) -> Layout:
-    if first := _below_title(table):
+    if first := below_title(table):
         table.notes.append(f"What stands above {table.where(first)} was skipped as a title.")
         table = table.select(slice(first, None))
     width = int(table.widths[table.spans == table.usual_span].max())
@@ -226,8 +198,13 @@ def _unnamed(table: Table, wanted: Wanted | None, guess: Guess) -> Layout:
             raise table.fault(0, "has fewer columns than were named", _ASK)
     else:
         places = _guessed_places(table, width, guess)
-    table = _without_counts(table, places)
-    _check_lengths(table, table.usual_span, width)
+    table = without_counts(table, places)
+    if guess is guess_edges and width == 3 and "weight" not in places:
+        fourth = table.select(table.widths > 3).column(3)  # the weight is optional on each row
+        if len(fourth) and matches(fourth, NUMBER).all():
+            places = {**places, "weight": 3}
+    width = max(width, max(places.values(), default=0) + 1)
+    _check_lengths(table, max(table.usual_span, width), width)
     return Layout(table, places)
 
 
@@ -246,7 +223,7 @@ def _guessed_places(table: Table, width: int, guess: Guess) -> dict[str, int]:
         )
     places = dict(zip(roles, used, strict=True))
     by_convention = guess is guess_extended or (guess is guess_edges and roles[0] == LAYER_FIRST[0])
-    stands_out = len(table) > 3 and not table.recurs(0) and not any(map(is_number, table.row(0)))
+    stands_out = len(table) > 2 and not table.recurs(0) and not any(map(is_number, table.row(0)))
     if stands_out and "layer" in places and could_be_layer(table, places["layer"]):
         raise table.fault(0, "may be a header or an edge", _ASK)
     if stands_out or (len(roles) > 2 and not by_convention):
@@ -255,33 +232,3 @@ def _guessed_places(table: Table, width: int, guess: Guess) -> dict[str, int]:
             f"{','.join(roles)}; {OPTION} can say otherwise."
         )
     return places
-
-
-def _without_counts(table: Table, places: dict[str, int]) -> Table:
-    """Skip a first line that counts the layers, nodes or edges below it."""
-    top, rest = table.row(0), table.select(slice(1, None))
-    if len(rest) < 2 or len(top) > 4 or not all(x.isdecimal() and len(x) < 19 for x in top):
-        return table
-    stated = [int(cell) for cell in top]
-    ends = [stated[places[role]] for role in ("source", "target") if places.get(role, 9) < len(top)]
-    short = len(top) < rest.widths.min()
-    if not short and len(set(ends)) == 2 and len(rest) not in ends:
-        return table
-    nodes = _counts(rest, [places.get("source"), places.get("target")])
-    layers = _counts(rest, [places.get("layer", places.get("source_layer"))])
-    # A line that could be a proper edge stays one, unless an end is too large to be a node.
-    no_edge = short or len(set(ends)) < 2 or len(rest) > max(nodes)
-    if not no_edge or not set(stated) <= {len(rest), *nodes, *layers}:
-        return table
-    table.notes.append(f"The counts on {table.where(0)} were skipped.")
-    return rest
-
-
-def _counts(table: Table, places: list[int | None]) -> set[int]:
-    """What a file may state as the number of labels: how many differ, or the range of the ids."""
-    columns = [table.column(place) for place in places if place is not None]
-    labels = pc.unique(pa.chunked_array(columns, pa.large_string()))
-    if len(labels) == 0 or not matches(labels, "^[0-9]{1,18}$").all():
-        return {len(labels)}
-    ids = np.asarray(labels.cast(pa.int64()))
-    return {len(labels), int(ids.max()), int(ids.max()) + int(ids.min() == 0)}

@@ -8,7 +8,7 @@ EXPANSION_FREE_BYTES = 64 * 2**20  # up to this size, any expansion is fine
 MOST_LINE_BYTES = 2**20
 MOST_CELLS = 400_000_000  # of a Parquet file
 MOST_SHEET_CELLS = 50_000_000
-MOST_PAJEK_NODES = 10_000_000  # one short line can declare any number of them
+MOST_PAJEK_NODES = 5_000_000  # one short line can declare any number of them
 
 
 def check_size(size: int, packed: int | None = None) -> None:

@@ -39,7 +39,8 @@ def _names(table: Table) -> dict[str, str]:
         place = named[0] if named else 1 if len(top) == 2 else int(table.widths.max())
         after = max(len(top) - 1 - place, 0)
         table = table.select(slice(1, None))
-    cells, names = table.cells.to_pylist(), {}
+    cells = table.cells.to_pylist()
+    names: dict[str, str] = {}
     for row, (start, width) in enumerate(
         zip(table.starts.tolist(), table.widths.tolist(), strict=True)
     ):

@@ -33,6 +33,7 @@ def read_pairs(
     with reading(found):
         table = to_table(*load(found, options), options, notes)
         layout = lay_out(table, options.wanted, guess_pairs)
+        layout.check_rows()
         roles = [role for role in ("source", "target", "layer") if role in layout.places]
         frame = pd.DataFrame({role: layout.column(role).to_pandas() for role in roles})
         if "label" in layout.places:

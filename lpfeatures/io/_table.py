@@ -16,7 +16,10 @@ from .._errors import InputError
 
 NUMBER = r"^[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?$"
 MARKER = r"(#|%|//)"  # what starts a comment
+SHEET_ERROR = r"^#(N/A|(REF|VALUE|NUM|NULL|DIV/0)!|NAME\?)$"
 SAMPLE_ROWS = 2000
+
+Index = int | np.integer
 
 
 def texts(values: Iterable[str]) -> pa.Array:
@@ -131,16 +134,16 @@ class Table:
             )
         return column
 
-    def row(self, row: int) -> list[str]:
+    def row(self, row: Index) -> list[str]:
         return self.cells.slice(self.starts[row], self.widths[row]).to_pylist()
 
-    def where(self, row: int) -> str:
+    def where(self, row: Index) -> str:
         """The place and the start of a row, for a message."""
         shown = ", ".join(repr(cell[:40]) for cell in self.row(row)[:8])
         more = ", ..." if self.widths[row] > 8 else ""
         return f"{self.unit.lower()} {self.lines[row]} ({shown}{more})"
 
-    def fault(self, row: int, problem: str, remedy: str) -> InputError:
+    def fault(self, row: Index, problem: str, remedy: str) -> InputError:
         place = self.where(row)
         return InputError(f"{place[0].upper()}{place[1:]} {problem}. {remedy}")
 

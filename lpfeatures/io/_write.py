@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -49,21 +50,25 @@ def read_back(path: StrPath, text_columns: Iterable[str] = ()) -> pd.DataFrame:
     `text_columns` stay text whatever they hold (NA, 007), and are "" where empty. In the other
     columns an empty cell is NaN.
     """
-    text = list(text_columns)
     try:
-        frame = pd.read_csv(
-            path,
-            sep=_delimiter(_ending(path)),
-            dtype=dict.fromkeys(map(guard, text), str),
-            keep_default_na=False,
-            na_values=[""],
-            float_precision="round_trip",
-            low_memory=False,
-        )
+        frame = pd.read_csv(path, sep=_delimiter(_ending(path)), dtype=object, na_filter=False)
     except (OSError, EOFError, ValueError) as error:
         raise InputError(f"Cannot read {path}: {error}. Write the table again.") from error
-    frame = _map_text(frame, unguard)
-    return frame.fillna({name: "" for name in text if name in frame})
+    text = set(text_columns)
+    columns = _map_text(frame, unguard).items()
+    return pd.DataFrame({name: x if name in text else _typed(x) for name, x in columns})
+
+
+def _typed(column: pd.Series) -> Any:
+    """Python's own conversions: pandas' faster ones can be off in a float's last digit."""
+    cells = column.tolist()
+    if cells and set(cells) <= {"True", "False"}:
+        return column == "True"
+    with suppress(ValueError):
+        return np.array([int(cell) for cell in cells])
+    with suppress(ValueError):
+        return np.array([float(cell or "nan") for cell in cells])
+    return column.mask(column == "")
 
 
 def _ending(path: StrPath) -> str:

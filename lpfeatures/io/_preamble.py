@@ -1,0 +1,72 @@
+"""What can stand above the rows: a title, a header in words we do not know, a line of counts."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ._header import HEADER_ROWS, named_roles
+from ._table import NUMBER, Table, is_number, matches
+
+
+def below_title(table: Table) -> int:
+    """The first row that has the shape of the others, or a label of theirs."""
+    for row in range(min(len(table) - 1, HEADER_ROWS)):
+        odd = table.widths[row] == 1 or table.spans[row] != table.usual_span
+        if not odd or all(map(is_number, table.row(row))) or table.recurs(row):
+            return row
+        # One bare word may as well be an edge that lacks an end.
+        set_off = " " in table.row(row)[0] or table.lines[row + 1] > table.lines[row] + 1
+        if not (table.widths[row] == 1 and set_off) and not _heads_numbers(table, row):
+            return row
+    return 0
+
+
+def _heads_numbers(table: Table, row: int) -> bool:
+    """Whether a row has words, and only words, above a column of numbers."""
+    top, rest = table.row(row), table.sample.select(slice(row + 1, None))
+    rest = rest.select(rest.spans == table.usual_span)
+    numeric = (
+        matches(rest.column(place), NUMBER).all() for place, cell in enumerate(top[:8]) if cell
+    )
+    return len(rest) > 1 and not any(map(is_number, top)) and any(numeric)
+
+
+def is_odd_header(table: Table, row: int) -> bool:
+    """Whether a row is a header, though no name in it is one that we know for an end."""
+    known = [place for places in named_roles(table.row(row)).values() for place in places]
+    if len(table) < row + 2 or table.recurs(row):
+        return False
+    names = table.row(row)
+    if names == list(map(str, range(len(names)))):  # pandas' names for unnamed columns
+        return not any(map(is_number, table.row(row + 1)))
+    return any(len(names[p]) > 1 for p in known) or _heads_numbers(table, row)
+
+
+def without_counts(table: Table, places: dict[str, int]) -> Table:
+    """Skip a first line that counts the layers, nodes or edges below it."""
+    top, rest = table.row(0), table.select(slice(1, None))
+    if len(rest) < 2 or len(top) > 4 or not all(x.isdecimal() and len(x) < 19 for x in top):
+        return table
+    stated = [int(cell) for cell in top]
+    ends = [stated[places[role]] for role in ("source", "target") if places.get(role, 9) < len(top)]
+    short = len(top) < rest.widths.min()
+    if not short and len(set(ends)) == 2 and len(rest) not in ends:
+        return table
+    nodes = _counts(rest, [places.get("source"), places.get("target")])
+    layers = _counts(rest, [places.get("layer", places.get("source_layer"))])
+    # A line that could be a proper edge stays one, unless an end is too large to be a node.
+    no_edge = short or len(set(ends)) < 2 or len(rest) > max(nodes)
+    if not no_edge or not set(stated) <= {len(rest), *nodes, *layers}:
+        return table
+    table.notes.append(f"The counts on {table.where(0)} were skipped.")
+    return rest
+
+
+def _counts(table: Table, places: list[int | None]) -> set[int]:
+    """What a file may state as the number of labels: how many differ, or the range of the ids."""
+    columns = [table.column(place) for place in places if place is not None]
+    labels = pc.unique(pa.chunked_array(columns, pa.large_string()))
+    if len(labels) == 0 or not matches(labels, "^[0-9]{1,18}$").all():
+        return {len(labels)}
+    ids = np.asarray(labels.cast(pa.int64()))
+    return {len(labels), int(ids.max()), int(ids.max()) + int(ids.min() == 0)}

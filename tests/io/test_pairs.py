@@ -1,0 +1,30 @@
+import pytest
+
+import lpfeatures as lp
+from lpfeatures.io._pairs import read_pairs
+
+from .helpers import save
+
+
+def test_pairs_keep_their_order_repeats_and_text(tmp_path):
+    frame = read_pairs(save(tmp_path, "To;From;note\nNA;007;x\nb;a;y\nNA;007;x\n"))
+    assert frame.to_dict("list") == {"source": ["007", "a", "007"], "target": ["NA", "b", "NA"]}
+
+
+@pytest.mark.filterwarnings("ignore::lpfeatures.InputWarning")
+@pytest.mark.parametrize("content", ["from,to,label\na,b,1\nb,c,0\n", "a b 1\nb c 0\n"])
+def test_a_column_of_0_and_1_is_the_label(tmp_path, content):
+    frame = read_pairs(save(tmp_path, content))
+    assert frame.to_dict("list") == {"source": ["a", "b"], "target": ["b", "c"], "label": [1, 0]}
+
+
+def test_a_layer_column_is_kept(tmp_path):
+    frame = read_pairs(save(tmp_path, "x 1 2 0\n"), columns="layer,source,target,label")
+    assert frame.to_dict("records") == [{"source": "1", "target": "2", "layer": "x", "label": 0}]
+
+
+def test_a_faulty_pair_is_named_by_its_line(tmp_path):
+    with pytest.raises(lp.InputError, match=r"Line 3 .* no target"):
+        read_pairs(save(tmp_path, "from,to\na,b\nc,\n"))
+    with pytest.raises(lp.InputError, match=r"Line 2 .* another label"):
+        read_pairs(save(tmp_path, "from,to,seen\na,b,2\n"), columns="label=seen")
