@@ -21,6 +21,7 @@ _HOMES = {
     "evaluate_supervised": "evaluation._supervised",
     "layer_correlation": "features._scoring",
     "load_dataset": "datasets._public",
+    "log_to_mlflow": "reporting._from_tables",
     "make_multiplex": "datasets._synthetic",
     "make_pairs": "evaluation._pairs",
     "plot_auroc": "reporting._figures",
@@ -54,6 +55,7 @@ if TYPE_CHECKING:
     from .reporting._figures import plot_correlation as plot_correlation
     from .reporting._figures import plot_sweep as plot_sweep
     from .reporting._figures import plot_top_k as plot_top_k
+    from .reporting._from_tables import log_to_mlflow as log_to_mlflow
 
 
 def __getattr__(name: str) -> Any:

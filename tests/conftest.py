@@ -7,6 +7,11 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
+# No test reaches the network, or the store of whoever runs it.
+os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
+for variable in ("MLFLOW_TRACKING_URI", "MLFLOW_EXPERIMENT_NAME", "MLFLOW_EXPERIMENT_ID"):
+    os.environ.pop(variable, None)
+
 # Made absolute now, because tests change the working folder.
 if os.environ.get("LPFEATURES_DATA"):
     os.environ["LPFEATURES_DATA"] = str(Path(os.environ["LPFEATURES_DATA"]).resolve())
@@ -24,3 +29,21 @@ def pytest_runtest_setup(item):
 def data_dir():
     """The folder of public networks, for tests marked `real_data`."""
     return Path(os.environ["LPFEATURES_DATA"])
+
+
+@pytest.fixture(scope="session")
+def empty_store(tmp_path_factory):
+    """An MLflow database to copy, since making one takes seconds."""
+    from mlflow import MlflowClient
+
+    path = tmp_path_factory.mktemp("store") / "mlflow.db"
+    MlflowClient(f"sqlite:///{path.as_posix()}").get_experiment("0")
+    return path
+
+
+@pytest.fixture
+def store_uri(empty_store, tmp_path, monkeypatch):
+    """The URI of an empty store, which is mlflow.db in a new working folder."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "mlflow.db").write_bytes(empty_store.read_bytes())
+    return f"sqlite:///{tmp_path.as_posix()}/mlflow.db"

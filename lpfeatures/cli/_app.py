@@ -1,14 +1,17 @@
 """The `lpfeatures` command. Each command imports the library only when it runs."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated
 
 import typer
 
 from .. import __version__
 from .._errors import InputError
+from ._features import features
+from ._info import info
 from ._options import with_groups
+from ._run import log, run
 from ._terminal import say, tell, warnings_shown_once
 
 app = typer.Typer(
@@ -18,7 +21,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["--help", "-h"]},
 )
-COMMANDS: list = []
+COMMANDS: list[Callable[..., None]] = [run, info, features, log]
 for command in COMMANDS:
     app.command()(with_groups(command))
 

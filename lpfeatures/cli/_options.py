@@ -86,7 +86,7 @@ def _beta(text: str) -> float | str:
         raise InputError(f"--beta must be auto or a number above 0, not {text!r}.") from None
 
 
-NETWORK_HELP = f"A file, a folder with a file a layer, or one of {', '.join(DATASETS)}."
+NETWORK_HELP = f"A file, a folder with a file a layer, or one of {', '.join(DATASETS)}, synthetic."
 Network = Annotated[str, typer.Argument(metavar="NETWORK", help=NETWORK_HELP, show_default=False)]
 Seed = Annotated[int, typer.Option(metavar="N", help="Seeds everything that is drawn at random.")]
 Jobs = Annotated[
@@ -142,5 +142,20 @@ Scoring = Annotated[
         Flag("threshold", float, "Z", "Ignore layers that overlap less than chance plus Z sd."),
         Flag("null", str, "NAME", "Chance for --threshold: er (the default) or degree."),
         Flag("paths", str, "NAME", "Katz and rpr: auto (the default), exact or approximate."),
+    ),
+]
+
+# The arguments of `open_store`.
+Tracking = Annotated[
+    dict[str, Any],
+    Group(
+        "MLflow",
+        Flag("experiment", str, "NAME", "The experiment. By default lpfeatures."),
+        Flag(
+            "tracking_uri",
+            str,
+            "URI",
+            "The store. By default MLFLOW_TRACKING_URI, or else sqlite:///mlflow.db.",
+        ),
     ),
 ]

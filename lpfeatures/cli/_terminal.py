@@ -24,21 +24,27 @@ def plain(value: object, style: str = "") -> Text:
     return Text(_CONTROL.sub(lambda found: ascii(found[0])[1:-1], str(value)), style)
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
 def say(message: object = "", style: str = "") -> None:
     out.print(plain(message, style), soft_wrap=True)
 
 
 def tell(label: str, message: object, style: str = "yellow") -> None:
     """A labelled line on standard error."""
-    err.print(Text.assemble((f"{label}: ", f"bold {style}"), plain(message)), soft_wrap=True)
+    start = Text(label and f"{label}: ", f"bold {style}")
+    err.print(Text.assemble(start, plain(message)), soft_wrap=True)
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[Any]], text_columns: int = 1) -> None:
     """The first `text_columns` are set left, and the rest right. A cell may be a `plain` text."""
     from rich.table import Table
 
-    table = Table(box=None, padding=(0, 0, 0, 2))
-    for place, name in enumerate(header):
+    rows = list(rows)
+    table = Table(box=None, padding=(0, 0, 0, 2), show_header=bool(header))
+    for place, name in enumerate(header or [""] * len(rows[0])):
         table.add_column(
             plain(name), justify="left" if place < text_columns else "right", overflow="fold"
         )

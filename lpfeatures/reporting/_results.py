@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from .._errors import InputError
+from ..features._names import safe_names
 from ..io._atomic import StrPath, atomic_path
 from ..io._write import read_back, write_table
 
@@ -17,6 +18,10 @@ IMPORTANCE_COLUMNS = ("layer", "model", "features", "repeat", "feature", "import
 SKIPPED_COLUMNS = ("layer", "experiment", "reason")
 TABLES = ("auroc", "top_k", "importances", "skipped")
 CORRELATIONS = ("edge", "degree")
+TABLE_FILES = (
+    *(f"{name}.csv" for name in (*TABLES, "layers")),
+    *(f"correlation_{kind}.csv" for kind in CORRELATIONS),
+)
 
 _TEXT_COLUMNS = ("layer", "model", "feature", "reason")
 
@@ -63,6 +68,10 @@ class Results:
         """The pairs that top-k accuracy ranked, in words: usually just "all pairs"."""
         return list(self.top_k["candidates"].unique()) if "candidates" in self.top_k else []
 
+    def layer_keys(self) -> dict[str, str]:
+        """For each layer, its name in MLflow's keys and in paths."""
+        return dict(zip(self.layer_edges, safe_names(list(self.layer_edges)), strict=True))
+
     def facts(self) -> dict[str, Any]:
         """Everything but the tables."""
         return {name: getattr(self, name) for name in _FACTS}
@@ -95,13 +104,24 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     return manifest
 
 
-def write_tables(results: Results, folder: Path, *, exact: bool = False) -> None:
-    """Write each table as a CSV file. See `write_table` for `exact`."""
-    for name in TABLES:
-        write_table(getattr(results, name), folder / f"{name}.csv", exact=exact)
+def listed(folder: Path, manifest: dict[str, Any], entry: str) -> list[Path]:
+    """Those of a manifest's "files" or "models" that are still there, and inside the folder."""
+    root = folder.resolve()
+    paths = ((name, (root / name).resolve()) for name in manifest.get(entry, []))
+    return [Path(name) for name, path in paths if root in path.parents and path.exists()]
+
+
+def write_tables(results: Results, folder: Path, *, exact: bool = False) -> list[str]:
+    """Write each table as a CSV file, and return the names. See `write_table` for `exact`."""
+    tables = {name: getattr(results, name) for name in TABLES}
+    tables["layers"] = pd.DataFrame(list(results.layer_keys().items()), columns=["layer", "key"])
     for kind, matrix in results.correlations.items():
-        table = matrix.rename_axis("layer").reset_index(allow_duplicates=True)
-        write_table(table, folder / f"correlation_{kind}.csv", exact=exact)
+        tables[f"correlation_{kind}"] = matrix.rename_axis("layer").reset_index(
+            allow_duplicates=True
+        )
+    for name, table in tables.items():
+        write_table(table, folder / f"{name}.csv", exact=exact)
+    return [f"{name}.csv" for name in tables]
 
 
 def load_results(folder: StrPath) -> Results:
@@ -114,7 +134,7 @@ def load_results(folder: StrPath) -> Results:
     tables = {name: _read(folder / f"{name}.csv", exact) for name in TABLES}
     results = Results(**tables, **{name: manifest[name] for name in _FACTS if name in manifest})
     labels = list(results.layer_edges)
-    for kind in CORRELATIONS:
+    for kind in CORRELATIONS if results.digest else ():
         values = read_back(folder / f"correlation_{kind}.csv").iloc[:, 1:].to_numpy(float)
         results.correlations[kind] = pd.DataFrame(values, labels, labels)
     return results

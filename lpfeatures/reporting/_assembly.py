@@ -1,0 +1,80 @@
+"""Putting a run's results together and on disk, for the command and for scripts alike."""
+
+import platform
+from collections.abc import Mapping
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .. import __version__
+from ..features._scoring import layer_correlation
+from ..io._atomic import atomic_path
+from ..network._multiplex import Multiplex, indexed
+from ._results import CORRELATIONS, SKIPPED_COLUMNS, Results, write_tables
+
+LIBRARIES = ("numpy", "scipy", "pandas", "scikit-learn", "lightgbm", "numba", "mlflow")
+
+
+def versions() -> dict[str, str]:
+    ours = {"lpfeatures": __version__, "python": platform.python_version()}
+    return ours | {name: version(name) for name in LIBRARIES}
+
+
+def facts_of(network: Multiplex, name: str) -> dict[str, Any]:
+    """The fields of `Results` that describe the network and the software."""
+    net = indexed(network)
+    return {
+        "name": name,
+        "digest": net.digest,
+        "n_nodes": net.n,
+        "layer_edges": {
+            str(x): len(keys) for x, keys in zip(network.layers, net.keys, strict=True)
+        },
+        "dropped": dict(net.dropped),
+        "remarks": net.remarks(),
+        "versions": versions(),
+    }
+
+
+def assemble(
+    network: Multiplex | None,
+    facts: dict[str, Any],
+    auroc: pd.DataFrame,
+    top_k: pd.DataFrame,
+    importances: pd.DataFrame,
+    skipped: Mapping[str, Mapping[Any, str]],
+) -> Results:
+    """`skipped` holds, for each experiment, the reason for each layer that it left out."""
+    rows = [(x, kind, why) for kind, reasons in skipped.items() for x, why in reasons.items()]
+    tables = (
+        auroc,
+        top_k,
+        importances,
+        pd.DataFrame(rows, columns=list(SKIPPED_COLUMNS), dtype=object),
+    )
+    auroc, top_k, importances, reasons = (t.assign(layer=t["layer"].map(str)) for t in tables)
+    results = Results(auroc, top_k, importances, reasons, **facts)
+    if network is not None:
+        labels = list(results.layer_edges)
+        for kind in CORRELATIONS:
+            values = layer_correlation(network, kind).to_numpy()
+            results.correlations[kind] = pd.DataFrame(values, labels, labels)
+    return results
+
+
+def write_results(results: Results, folder: Path, *, exact: bool = False) -> list[str]:
+    """Write the tables, the figures and the report, and return their names in the folder."""
+    from ._report import report_figures, write_report
+
+    files = write_tables(results, folder, exact=exact)
+    figures = report_figures(results)
+    for name, png in figures.items():
+        files.append(f"figures/{name}.png")
+        with atomic_path(folder / files[-1]) as path:
+            path.write_bytes(png)
+    if results.digest:  # a report describes the network, and tables alone cannot
+        files.append("report.html")
+        write_report(results, folder / files[-1], figures)
+    return files

@@ -1,0 +1,55 @@
+"""Classifiers from a config file's tables. A file can name a classifier, but never run code."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+from sklearn.pipeline import Pipeline
+from sklearn.utils import all_estimators
+
+from .._errors import InputError, check_choice, unknown
+from ..evaluation._models import MODELS, edge_scores, seeded
+
+
+def as_model_tables(given: Any) -> dict[str, dict[str, Any]]:
+    """Each model's parameters by its name, from one name, a list of names, or such tables."""
+    given = [given] if isinstance(given, str) else given
+    if isinstance(given, list) and all(isinstance(name, str) for name in given):
+        if len(set(given)) < len(given):
+            raise InputError(f"A model is given twice in {', '.join(given)}. Name each once.")
+        return {name: {} for name in given}
+    if not (isinstance(given, dict) and all(isinstance(x, dict) for x in given.values())):
+        raise InputError("models must be a list of names, or tables such as [models.rf].")
+    return given
+
+
+def build_model(name: str, table: dict[str, Any]) -> Any:
+    """One of `MODELS`, or a scikit-learn classifier by its class name, with these parameters."""
+    params = dict(table)
+    base = params.pop("model", name)
+    if isinstance(base, str) and base in MODELS:
+        make = MODELS[base]
+        if not params:
+            return make()
+    else:
+        classes = dict(all_estimators("classifier"))
+        if not (isinstance(base, str) and base in classes):
+            raise unknown("model", base, [*MODELS, *classes] if table else MODELS)
+        make = classes[base]
+    try:
+        model = make()
+        classifier = model[-1] if isinstance(model, Pipeline) else model
+        for key in params:
+            check_choice("parameter", key, [*classifier.get_params(), "model"])
+        classifier.set_params(**params)
+        _try_out(model)
+    except Exception as error:  # LightGBM has an error of its own
+        raise InputError(f"The model {name!r} cannot be used: {error}") from None
+    return model
+
+
+def _try_out(model: Any) -> None:
+    """scikit-learn checks values only in `fit`, and a wrong one should not wait for the work."""
+    X, y = np.random.default_rng(0).random((200, 50)), np.arange(200) % 2
+    with warnings.catch_warnings(action="ignore"):
+        edge_scores(seeded(model, 0).fit(X, y), X)

@@ -1,0 +1,189 @@
+"""A run's result folder: choosing it, keeping finished work in it, and resuming from it."""
+
+import json
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from itertools import count
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+from filelock import FileLock, Timeout
+
+from .._errors import InputError
+from ..features._names import safe_names
+from ..io._atomic import check_writable
+from ._results import FORMAT_VERSION, MANIFEST, TABLE_FILES, listed, read_manifest, write_json
+
+DEFAULT_PARENT = Path("results")
+
+_PARTIAL = "partial"
+_OWN_NAMES = (MANIFEST, *TABLE_FILES, "report.html", "config.toml", "figures", "models", _PARTIAL)
+
+
+class ResultFolder:
+    """Where one run writes. Nothing is made or changed before `claimed`.
+
+    `facts` are those of `Results`. A run resumes another only if they agree on the network's
+    digest, the options and the version of lpfeatures.
+    """
+
+    def __init__(
+        self, out: Path | None, facts: dict[str, Any], *, resume: bool, overwrite: bool
+    ) -> None:
+        self._facts = json.loads(json.dumps(facts))  # as a manifest would give them back
+        self._resume, self._overwrite = resume, overwrite
+        if out is None and resume:
+            out = self._find_earlier()
+        self._named = out is not None
+        name = safe_names([facts["name"]])[0]
+        stamp = time.strftime("%Y%m%d-%H%M%S")
+        self.path = out or DEFAULT_PARENT / f"{name}-{facts['protocol']}-{stamp}"
+        self.manifest: dict[str, Any] = {}
+        self.resumed = False
+        if self.path.exists() and not self.path.is_dir():
+            raise InputError(f"{self.path} is a file. Give --out a folder.")
+        check_writable(self.path)
+        if self._named:
+            self._check()
+
+    def _differences(self, manifest: dict[str, Any]) -> list[str]:
+        def decisive(facts: dict[str, Any]) -> dict[str, Any]:
+            version = facts.get("versions", {}).get("lpfeatures")
+            return facts.get("options", {}) | {"the version of lpfeatures": version}
+
+        then, now = decisive(manifest), decisive(self._facts)
+        changes = [] if manifest.get("digest") == self._facts["digest"] else ["the network differs"]
+        for key in then | now:
+            old, new = then.get(key), now.get(key)
+            # Dicts are equal in any order, but that of the models is that of the tables' rows.
+            if old != new or (isinstance(old, dict) and list(old) != list(now[key])):
+                changes.append(f"{key} was {_shown(old)}, not {_shown(new)}")
+        return changes
+
+    def _find_earlier(self) -> Path | None:
+        """The latest run that matches, an unfinished one first.
+
+        Failing that, an unfinished one of the same name, so that `_check` says how it differs.
+        """
+        ranked = []
+        for path in DEFAULT_PARENT.glob(f"*/{MANIFEST}"):
+            with suppress(InputError):
+                manifest = read_manifest(path.parent)
+                matches, unfinished = not self._differences(manifest), not manifest.get("finished")
+                if matches or (unfinished and manifest.get("name") == self._facts["name"]):
+                    ranked.append((matches, unfinished, manifest.get("started", 0), path.parent))
+        return max(ranked)[-1] if ranked else None
+
+    def _check(self) -> bool:
+        """Refuse to lose earlier results. True if there is a run to resume."""
+        held = [name for name in _OWN_NAMES if (self.path / name).exists()]
+        if not held or self._overwrite:
+            return False
+        if MANIFEST not in held:
+            raise InputError(
+                f"{self.path} already holds {', '.join(held)}. Choose another --out, or add "
+                "--overwrite to replace what has the name of a result."
+            )
+        if not self._resume:
+            raise InputError(
+                f"{self.path} already holds results. Add --resume to go on with them or "
+                "--overwrite to replace them, or choose another --out."
+            )
+        if changes := self._differences(read_manifest(self.path)):
+            raise InputError(
+                f"Cannot resume {self.path}: {'; '.join(changes)}. Repeat the first command with "
+                "--resume, or leave out --resume and start afresh in another folder."
+            )
+        return True
+
+    @contextmanager
+    def claimed(self) -> Iterator[None]:
+        """Make the folder or take it over, and keep other runs out of it meanwhile."""
+        try:
+            self._make()
+            lock = FileLock(self.path / ".lock", timeout=0)
+            lock.acquire()
+        except Timeout:
+            raise InputError(
+                f"Another run is writing to {self.path}. Wait for it, or choose another --out."
+            ) from None
+        except OSError as error:
+            raise InputError(f"Cannot write {self.path}: {error.strerror}.") from None
+        try:
+            self.resumed = self._check()  # again, since another run may have come first
+            if self.resumed:
+                self.manifest = read_manifest(self.path)
+            else:
+                self._start()
+            yield
+        finally:
+            lock.release()
+
+    def _make(self) -> None:
+        if self._named:
+            self.path.mkdir(parents=True, exist_ok=True)
+            return
+        first = self.path
+        for copy in count(2):
+            with suppress(FileExistsError):
+                self.path.mkdir(parents=True)
+                return
+            self.path = first.with_name(f"{first.name}-{copy}")
+
+    def _start(self) -> None:
+        """Remove what an earlier run wrote, and nothing else. Then begin a new manifest."""
+        earlier: dict[str, Any] = {}
+        with suppress(InputError):
+            earlier = read_manifest(self.path)
+        self.discard_parts()
+        self.manifest = new_manifest(self._facts)
+        self.update()
+        for name in listed(self.path, earlier, "models"):
+            shutil.rmtree(self.path / name, ignore_errors=True)
+        for name in (*listed(self.path, earlier, "files"), *TABLE_FILES, "report.html"):
+            if str(name) != MANIFEST:
+                with suppress(OSError):
+                    (self.path / name).unlink()
+
+    def update(self, **entries: Any) -> None:
+        self.manifest |= entries
+        write_json(self.manifest, self.path / MANIFEST)
+
+    def save_part(self, name: str, value: Any) -> None:
+        """Keep a finished piece of work, atomically."""
+        write_json(value, self.path / _PARTIAL / f"{name}.json")
+
+    def part(self, name: str) -> Any:
+        """What `save_part` kept. None if it is missing or damaged, and must be done again."""
+        try:
+            return json.loads((self.path / _PARTIAL / f"{name}.json").read_text("utf-8"))
+        except (OSError, ValueError):
+            return None
+
+    def discard_parts(self) -> None:
+        """Remove the pieces, and the temporary files of a killed run."""
+        partial = self.path / _PARTIAL
+        patterns = ("layer-*.json", "baselines.json", "ranker.json", ".partial-*")
+        pieces = [path for pattern in patterns for path in partial.glob(pattern)]
+        for path in (*pieces, *self.path.glob(".partial-*")):
+            with suppress(OSError):
+                path.unlink()
+        with suppress(OSError):
+            partial.rmdir()
+
+
+def new_manifest(facts: dict[str, Any]) -> dict[str, Any]:
+    """The run.json of a run that starts now."""
+    start = {"format_version": FORMAT_VERSION, "id": uuid4().hex, "started": time.time()}
+    return start | {"finished": None} | facts
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, dict) and not any(value.values()):
+        value = list(value)
+    if isinstance(value, list):
+        return ",".join(map(str, value))
+    return "unset" if value is None else str(value)

@@ -1,0 +1,62 @@
+"""Each layer's best pipeline, saved in MLflow's model format."""
+
+import shutil
+import warnings
+from pathlib import Path
+
+from .._errors import InputError
+from ..evaluation._one_layer import Plan
+from ..evaluation._selection import Progress
+from ..network._multiplex import Multiplex
+from ._assembly import LIBRARIES
+from ._results import Results
+from ._store import quiet_mlflow
+
+
+def save_best_pipelines(
+    network: Multiplex, plan: Plan, results: Results, folder: Path, progress: Progress
+) -> list[str]:
+    """Refit each layer's winner on all of its edges. Returns the models' paths in `folder`."""
+    with quiet_mlflow():
+        from mlflow.sklearn import save_model
+
+    means = results.auroc.groupby(["layer", "model", "features"], sort=False)["auroc"].mean()
+    winners = means.groupby("layer", sort=False).idxmax()
+    places, keys = {x: i for i, x in enumerate(results.layer_edges)}, results.layer_keys()
+    saved = []
+    for layer, model, features in winners:
+        with warnings.catch_warnings(action="ignore"):  # the evaluation has given them already
+            pipeline = plan.fit_pipeline(network, places[layer], model, features)
+        saved.append(f"models/{keys[layer]}")
+        path = folder / saved[-1]
+        # Made under another name and renamed, so that half a model never passes for one.
+        unfinished = path.with_name(f".partial-{path.name}")
+        try:
+            shutil.rmtree(unfinished, ignore_errors=True)
+            with quiet_mlflow():
+                save_model(
+                    pipeline,
+                    str(unfinished),
+                    serialization_format="cloudpickle",
+                    # Given, since MLflow would infer them by starting a process for each model.
+                    pip_requirements=[f"{name}=={results.versions[name]}" for name in LIBRARIES],
+                    pyfunc_predict_fn="predict_proba"
+                    if hasattr(pipeline, "predict_proba")
+                    else "predict",
+                    metadata={
+                        "layer": layer,
+                        "model": model,
+                        "features": features,
+                        "auroc": float(means[layer, model, features]),
+                        "lpfeatures": results.versions["lpfeatures"],
+                    },
+                )
+            if (path / "MLmodel").exists():
+                shutil.rmtree(path)
+            unfinished.rename(path)
+        except OSError as error:
+            raise InputError(
+                f"Cannot write {path}: {error.strerror}. Make room, and --resume."
+            ) from None
+        progress(len(saved), len(winners))
+    return saved

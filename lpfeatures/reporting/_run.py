@@ -1,0 +1,168 @@
+"""The whole job for one network: both experiments, the result folder, the report and MLflow."""
+
+import time
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, closing, suppress
+from dataclasses import asdict, replace
+from pathlib import Path
+
+import pandas as pd
+
+from .._errors import InputError, warn
+from .._runtime import core_count
+from ..evaluation._baselines import TOP_K_COLUMNS, run_baselines
+from ..evaluation._one_layer import LayerResult
+from ..evaluation._selection import Progress, chosen_layers
+from ..evaluation._supervised import auroc_table
+from ..evaluation._workers import connect, run_layers
+from ..features._names import safe_names
+from ..io._atomic import atomic_path
+from ..network._multiplex import indexed
+from ._assembly import assemble, facts_of, write_results
+from ._config import Config
+from ._folder import ResultFolder
+from ._pipelines import save_best_pipelines
+from ._results import IMPORTANCE_COLUMNS, Results, load_results
+from ._source import load_network
+from ._store import Store, TrackingError
+
+# Shows a stage of the work under a description, for as long as its block lasts.
+Stage = Callable[[str], AbstractContextManager[Progress]]
+
+
+class Job:
+    """A run whose network, options and folder have been checked. No work starts before `run`."""
+
+    def __init__(
+        self, config: Config, out: Path | None, *, resume: bool = False, overwrite: bool = False
+    ) -> None:
+        self.plan, self.baseline_plan = config.plans()
+        self.network = load_network(config.network, **config.reading())
+        self.net = indexed(self.network)
+        self.layers = chosen_layers(self.net, config.layers)
+        self.plan.check(self.network)
+        every = len(self.layers) == len(self.net.keys)
+        labels = None if every else [str(self.network.layers[layer]) for layer in self.layers]
+        self.config = config = replace(config, layers=labels)
+        self.facts = facts_of(self.network, config.name) | {"options": config.options()}
+        self.facts |= {k: getattr(config, k) for k in ("protocol", "negatives", "repeats", "seed")}
+        self.folder = ResultFolder(out, self.facts, resume=resume, overwrite=overwrite)
+        self._resume = resume
+
+    def run(
+        self, stage: Stage, jobs: int | None, scheduler: str | None, store: Store | None
+    ) -> Results:
+        """Do what the folder still lacks. `store` is only made ready, not logged to."""
+        folder = self.folder
+        with folder.claimed():
+            if self._resume and not folder.resumed:
+                warn(f"There is no run to resume, so {self.config.name} starts from the beginning.")
+            if not folder.manifest["finished"]:
+                with atomic_path(folder.path / "config.toml") as path:
+                    path.write_text(self.config.to_toml(), "utf-8", "backslashreplace")
+                layers = self._supervised(stage, jobs, scheduler, store)
+                top_k = self._top_k(stage, core_count(jobs))
+                with stage("Writing the tables and the report"):
+                    exact = self.config.exact_csv
+                    files = write_results(self._results(layers, top_k), folder.path, exact=exact)
+                notes = _notes(layers)
+                files = ["config.toml", *files]
+                folder.manifest["experiment"] = self.config.experiment
+                folder.update(notes=notes, exact_csv=exact, files=files, finished=time.time())
+            folder.discard_parts()
+            results = load_results(folder.path)
+            if self.config.log_models and "models" not in folder.manifest:
+                with stage("Fitting each layer's best pipeline") as progress:
+                    saved = save_best_pipelines(
+                        self.network, self.plan, results, folder.path, progress
+                    )
+                folder.update(models=saved)
+        return results
+
+    def _supervised(
+        self, stage: Stage, jobs: int | None, scheduler: str | None, store: Store | None
+    ) -> list[LayerResult]:
+        saved = (self.folder.part(f"layer-{layer}") for layer in self.layers)
+        done = {part["layer"]: LayerResult(**part) for part in saved if part}
+        left = [layer for layer in self.layers if layer not in done]
+        title = f"Training on {len(left):,} layer{'' if len(left) == 1 else 's'}"
+        title += f" ({len(done):,} done before)" if done else ""
+        results = run_layers(self.network, self.plan, left, jobs, scheduler)
+        with stage(title) as progress, closing(results):
+            progress(len(done), len(self.layers))
+            for result in results:
+                self.folder.save_part(f"layer-{result.layer}", asdict(result))
+                done[result.layer] = result
+                progress(len(done), len(self.layers))
+                if store is not None:
+                    # This process only waits while the workers work, so it makes a new store now.
+                    with suppress(TrackingError):  # logging will meet it again, and report it
+                        store.connect()
+                    store = None
+        return [done[layer] for layer in self.layers]
+
+    def _top_k(self, stage: Stage, threads: int) -> pd.DataFrame:
+        steps = {"baselines": ("Ranking by each heuristic", run_baselines)}
+        if not self.config.baselines:
+            steps.clear()
+        if self.config.ranker:
+            from ..ranking._evaluate import ranker_rows
+
+            steps["ranker"] = "Ranking by the ranker", ranker_rows
+        rows = []
+        for name, (title, rank) in steps.items():
+            if (part := self.folder.part(name)) is None:
+                with stage(title) as progress:
+                    table = rank(self.net, self.baseline_plan, self.layers, threads, progress)
+                part = table[list(TOP_K_COLUMNS)].astype({"layer": str}).to_dict("split")["data"]
+                self.folder.save_part(name, part)
+            rows += part
+        return pd.DataFrame(rows, columns=list(TOP_K_COLUMNS))
+
+    def _results(self, layers: list[LayerResult], top_k: pd.DataFrame) -> Results:
+        labels = self.network.layers
+        importances = [{"layer": labels[r.layer], **row} for r in layers for row in r.importances]
+        skipped = {"supervised": {labels[r.layer]: r.skipped for r in layers if r.skipped}}
+        if self.config.baselines or self.config.ranker:
+            skipped["top_k"] = self.baseline_plan.skipped(self.net, self.layers)
+        return assemble(
+            self.network,
+            self.facts | {"notes": _notes(layers)},
+            auroc_table(self.network, layers),
+            top_k,
+            pd.DataFrame(importances, columns=list(IMPORTANCE_COLUMNS)),
+            skipped,
+        )
+
+
+def _notes(layers: list[LayerResult]) -> list[str]:
+    """The layers' warnings, each once. That of approximate paths is a fact of `Results` already."""
+    notes = dict.fromkeys(note for result in layers for note in result.notes)
+    return [note for note in notes if not note.startswith("katz and rpr are approximate")]
+
+
+def prepare_jobs(
+    configs: Sequence[Config],
+    out: Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    *,
+    resume: bool,
+    overwrite: bool,
+) -> list[Job]:
+    """Check everything about every run, so that the last one's fault shows before the first's work.
+
+    Several networks get a folder each in `out`.
+    """
+    if resume and overwrite:
+        raise InputError("--resume and --overwrite contradict each other. Give one of them.")
+    core_count(jobs)
+    names = safe_names([config.name for config in configs])
+    folders = [out / name if out and len(configs) > 1 else out for name in names]
+    prepared = [
+        Job(config, folder, resume=resume, overwrite=overwrite)
+        for config, folder in zip(configs, folders, strict=True)
+    ]
+    if scheduler is not None:
+        connect(scheduler).close()
+    return prepared
