@@ -81,7 +81,8 @@ def plot_top_k(table: pd.DataFrame, *, title: str | None = None, ax: Axes | None
         grid[row, list(columns)] = value
         ink = "white" if value > 0.6 * best else "black"
         style: dict[str, Any] = {"color": ink, "weight": "bold" if value == best > 0 else "normal"}
-        ax.text(np.mean(columns), row, f"{value:.3f}", ha="center", va="center", size=9, **style)
+        middle = sum(columns) / len(columns)
+        ax.text(middle, row, f"{value:.3f}", ha="center", va="center", size=9, **style)
     image = ax.imshow(grid, cmap="Blues", vmin=0, vmax=best or 1, aspect="auto")
     _colour_bar(ax, image, _AXIS_NAMES["accuracy"])
     set_ticks(ax.xaxis, range(len(scores)), scores)
@@ -162,7 +163,9 @@ def plot_sweep(
     for number, name in enumerate(names):
         part, style = means.xs(name, level=by).reindex(steps), series_style(number)
         ax.fill_between(positions, part["low"], part["high"], color=style["color"], alpha=0.2, lw=0)
-        handles += ax.plot(positions, part["mean"], markersize=4, linewidth=1.2, **style)
+        # Dashed and hollow in turn, so that a line shows through its neighbour where they agree.
+        style |= {"linestyle": "--", "fillstyle": "none"} if number % 2 else {}
+        handles += ax.plot(positions, part["mean"], markersize=4.5, linewidth=1.2, **style)
     light_grid(ax, "y")
     write(ax.xaxis.label, x)
     write(ax.yaxis.label, f"{_AXIS_NAMES.get(metric, metric)}{interval}")
