@@ -92,8 +92,8 @@ def read_bytes(path: Path) -> bytes:
     for magic, unpack in _UNPACKERS.items():
         if re.match(magic, data):
             try:
-                with unpack(io.BytesIO(data)) as file:
-                    return _drain(file, len(data))
+                with unpack(packed := io.BytesIO(data)) as file:
+                    return _drain(file, packed)
             except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
                 raise InputError(
                     f"The compressed data are damaged or cut short ({error}). Fetch the file again."
@@ -101,11 +101,12 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def _drain(file: Any, packed: int | None) -> bytes:
+def _drain(file: Any, packed: io.BytesIO | None) -> bytes:
+    """Read in pieces, and stop at the first that passes a limit."""
     content = io.BytesIO()
     while piece := file.read(_PIECE):
         content.write(piece)
-        check_size(content.tell(), packed)
+        check_size(content.tell(), None if packed is None else packed.tell())
     return content.getvalue()
 
 

@@ -102,6 +102,8 @@ def split_cells(lines: pa.Array, skipped: np.ndarray, delimiter: str, quote: str
     """The rows of the lines that are not `skipped`."""
     if delimiter == SPACES:
         lines = pc.ascii_trim_whitespace(lines)
+    if quote is not None and _quotes_are_idle(lines, skipped, delimiter, quote):
+        lines, quote = pc.replace_substring(lines, quote, ""), None
     if quote is not None:
         if delimiter == SPACES:
             lines = pc.replace_substring(lines, "\t", SPACES)
@@ -115,6 +117,14 @@ def split_cells(lines: pa.Array, skipped: np.ndarray, delimiter: str, quote: str
     else:
         rows = pc.split_pattern(lines, delimiter)
     return Table.of(rows.flatten(), np.diff(rows.offsets), np.flatnonzero(~skipped) + 1)
+
+
+def _quotes_are_idle(lines: pa.Array, skipped: np.ndarray, delimiter: str, quote: str) -> bool:
+    """Whether quotes only wrap cells that need none, as R's do. Then the fast split is right."""
+    between = r"\s" if delimiter == SPACES else f"\\x{{{ord(delimiter):x}}}"
+    inner = f"[^{quote}{between}\\n]"
+    cell = f"({inner}*|{quote}{inner}+{quote})"
+    return bool((matches(lines, f"^{cell}({between}{cell})*\\n?$") | skipped).all())
 
 
 def _split_quoted(

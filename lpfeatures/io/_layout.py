@@ -196,6 +196,11 @@ def _unnamed(table: Table, wanted: Wanted | None, guess: Guess) -> Layout:
         places = wanted.in_file_order or {role: int(key) for role, key in wanted.keys.items()}
         if max(places.values(), default=0) >= table.spans.max():
             raise table.fault(0, "has fewer columns than were named", _ASK)
+        if _stands_out(table):
+            table.notes.append(
+                f"The first row, {table.where(0)}, was read as an edge; if it is the header, give "
+                f"its names to {OPTION}."
+            )
     else:
         places = _guessed_places(table, width, guess)
     table = without_counts(table, places)
@@ -206,6 +211,11 @@ def _unnamed(table: Table, wanted: Wanted | None, guess: Guess) -> Layout:
     width = max(width, max(places.values(), default=0) + 1)
     _check_lengths(table, max(table.usual_span, width), width)
     return Layout(table, places)
+
+
+def _stands_out(table: Table) -> bool:
+    """Whether the first row could be a header in words that we do not know."""
+    return len(table) > 2 and not any(map(is_number, table.row(0))) and not table.recurs(0)
 
 
 def _guessed_places(table: Table, width: int, guess: Guess) -> dict[str, int]:
@@ -223,7 +233,7 @@ def _guessed_places(table: Table, width: int, guess: Guess) -> dict[str, int]:
         )
     places = dict(zip(roles, used, strict=True))
     by_convention = guess is guess_extended or (guess is guess_edges and roles[0] == LAYER_FIRST[0])
-    stands_out = len(table) > 2 and not table.recurs(0) and not any(map(is_number, table.row(0)))
+    stands_out = _stands_out(table)
     if stands_out and "layer" in places and could_be_layer(table, places["layer"]):
         raise table.fault(0, "may be a header or an edge", _ASK)
     if stands_out or (len(roles) > 2 and not by_convention):

@@ -3,7 +3,7 @@
 from .._errors import InputError
 
 MOST_BYTES = 2 * 2**30  # of a file, and of what it decompresses to
-MOST_EXPANSION = 500  # decompressed size over compressed size; real edge lists stay below 50
+MOST_EXPANSION = 500  # decompressed size over compressed size
 EXPANSION_FREE_BYTES = 64 * 2**20  # up to this size, any expansion is fine
 MOST_LINE_BYTES = 2**20
 MOST_CELLS = 400_000_000  # of a Parquet file

@@ -342,7 +342,7 @@ def test_a_long_line_is_refused(tmp_path):
 
 
 def test_a_compression_bomb_is_refused(tmp_path):
-    bomb = gzip.compress(b"a,b\n" * 2**20) * 1000  # 4 GiB in all
+    bomb = gzip.compress(b"a,b\n" * 2**20) * 1024  # 4 GiB in all
     with pytest.raises(lp.InputError, match="500 times its size"):
         lp.read_multiplex(save(tmp_path, bomb, "x.csv.gz"))
 

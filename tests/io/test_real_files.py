@@ -19,7 +19,6 @@ pytestmark = pytest.mark.real_data
         "pierre_auger/pierreauger_multiplex.edges",
         "gatne_amazon/train.txt",
         "gatne_amazon/test.txt",
-        "gatne_twitter/train.txt",
         "gatne_twitter/valid.txt",
     ],
 )

@@ -30,6 +30,7 @@ SAME_IN_SILENCE = {
     "pipes": CSV.replace(",", "|"),
     "sep line": "sep=:\n" + CSV.replace(",", ":"),
     "quotes": '"source","target","layer"\n' + lines('"{0}","{1}","{2}"'),
+    "quotes with the delimiter": "source,target,layer,x\n" + lines('"{0}","{1}","{2}",","'),
     "single quotes": "'source','target','layer'\n" + lines("'{0}','{1}','{2}'"),
     "spaces around quotes": HEAD + lines(' "{0}" , "{1}" ,{2}'),
     "stray spaces": " source , target,layer \n" + lines("{0}\u00a0, {1} ,\t{2}"),
@@ -163,6 +164,11 @@ def test_columns_settles_which_column_is_which(tmp_path, content, columns):
 def test_a_wrong_option_is_named(tmp_path, options, message):
     with pytest.raises(lp.InputError, match=message):
         lp.read_multiplex(save(tmp_path, CSV), **options)
+
+
+def test_roles_given_over_an_unknown_header_draw_a_warning(tmp_path):
+    _, said = read(save(tmp_path, "wer,wen,wo\n" + BODY), columns="source,target,layer")
+    assert "line 1 ('wer', 'wen', 'wo'), was read as an edge" in said
 
 
 def test_a_missing_file_gets_the_nearest_name(tmp_path):
