@@ -1,0 +1,160 @@
+"""A run's tables, boiled down to what the report says. The wording is in the templates."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ._paired import Gain, paired_gain
+from ._results import Results
+
+_RANKER = "ranker"
+_MULTIPLEX_FORMS = ("cwc_", "cwh_", "ccwh_")
+_MOST_FEATURES = 10
+_MOST_PAIRS = 5
+
+
+@dataclass
+class Part:
+    """The rows of one setting of an experiment. A script may log several, which are never mixed."""
+
+    table: pd.DataFrame
+    figure: str  # the stem of its figure's file
+    label: str  # empty if it is the only one
+
+    @property
+    def n_layers(self) -> int:
+        return self.table["layer"].nunique()
+
+    @property
+    def repeats(self) -> int:
+        return self.table["repeat"].nunique()
+
+
+class Supervised(Part):
+    @cached_property
+    def by_layer(self) -> pd.DataFrame:
+        """AUROC, with a column for each (model, features)."""
+        return _by_layer(self.table, ["model", "features"], "auroc")
+
+    @property
+    def ranking(self) -> list[tuple[tuple[str, str], float]]:
+        """Each (model, features) with its mean AUROC, best first."""
+        return list(self.by_layer.mean().sort_values(ascending=False, kind="stable").items())
+
+    def grid(self, metric: str) -> pd.DataFrame:
+        """The mean over layers, with a row for each model and a column for each feature set."""
+        means = _by_layer(self.table, ["model", "features"], metric).mean().unstack()
+        return means.reindex(self.table["model"].unique(), columns=self.table["features"].unique())
+
+    @cached_property
+    def gains(self) -> dict[str, dict[str | None, Gain]]:
+        """What each feature set gains over monoplex: by model, and under None their mean."""
+        found = {}
+        for name in ("all", "multiplex"):
+            models = self.table.groupby("model", sort=False)
+            gains = {model: gain for model, rows in models if (gain := paired_gain(rows, name))}
+            if overall := paired_gain(self.table, name):
+                found[name] = gains | {None: overall}
+        return found
+
+    @property
+    def reach(self) -> float:
+        """How far from 0 the gains and their intervals go, so that one scale holds them all."""
+        gains = [gain for by_model in self.gains.values() for gain in by_model.values()]
+        return np.nanmax(np.abs([(x.low, x.mean, x.high, 0.001) for x in gains]))
+
+
+class TopK(Part):
+    def heuristics(self) -> pd.DataFrame:
+        return self.table[self.table["heuristic"] != _RANKER]
+
+    @cached_property
+    def leaders(self) -> list[dict[str, Any]]:
+        """The ranker and the best heuristic of each kind, best first."""
+        means = _by_layer(self.table, ["heuristic"], "accuracy").mean()
+        kinds: dict[str, dict[str, Any]] = {}
+        for name, accuracy in means.sort_values(ascending=False, kind="stable").items():
+            kind = "multiplex" if name.startswith(_MULTIPLEX_FORMS) else "monoplex"
+            kind = _RANKER if name == _RANKER else kind
+            leader = {"name": name, "kind": kind, "accuracy": accuracy, "among": 0}
+            kinds.setdefault(kind, leader)["among"] += 1
+        return list(kinds.values())
+
+    @property
+    def chance(self) -> pd.Series:
+        """The accuracy of a random order, in each layer."""
+        return self.table.groupby("layer", sort=False)["chance"].mean()
+
+
+def supervised_parts(results: Results) -> list[Supervised]:
+    setting = {"protocol": "{} protocol", "negatives": "{} negatives"}
+    return [Supervised(*part) for part in _parts(results.auroc, "auroc", setting)]
+
+
+def top_k_parts(results: Results) -> list[TopK]:
+    return [TopK(*part) for part in _parts(results.top_k, "top_k", {"hide": "hide={}"})]
+
+
+def _parts(
+    table: pd.DataFrame, stem: str, setting: dict[str, str]
+) -> Iterator[tuple[pd.DataFrame, str, str]]:
+    varied = [column for column in setting if len(table) and table[column].nunique() > 1]
+    if varied:
+        for values, rows in table.groupby(varied, sort=False):
+            words = (setting[column].format(x) for column, x in zip(varied, values, strict=True))
+            yield rows, "_".join([stem, *values]), ", ".join(words)
+    elif len(table):
+        yield table, stem, ""
+
+
+def _by_layer(table: pd.DataFrame, keys: list[str], metric: str) -> pd.DataFrame:
+    """The mean over repeats, with a row for each layer, and columns in the table's order."""
+    means = table.groupby(["layer", *keys])[metric].mean().unstack(keys)
+    return means[table.set_index(keys).index.unique()]
+
+
+def layer_table(
+    results: Results, supervised: list[Supervised], top_k: list[TopK]
+) -> tuple[list[str], list[dict[str, Any]]]:
+    """The layers that have any result, and groups of columns with a value for each of them."""
+    groups = []
+    for part in supervised:
+        table = part.by_layer
+        for model in table.columns.unique("model"):
+            groups.append(("auroc", f"AUROC, {model}", part.label, table[model]))
+    for ranked in top_k:
+        table = _by_layer(ranked.table, ["heuristic"], "accuracy")
+        table = table[[leader["name"] for leader in ranked.leaders]]
+        groups.append(("top_k", "Top-k accuracy", ranked.label, table.assign(chance=ranked.chance)))
+    seen = {*results.auroc["layer"], *results.top_k["layer"]}
+    layers = [layer for layer in results.layer_edges if layer in seen]
+    return layers, [
+        {
+            "kind": kind,
+            "title": f"{title} ({label})" if label else title,
+            "columns": list(table),
+            "rows": table.reindex(layers).to_numpy(float).tolist(),
+        }
+        for kind, title, label, table in groups
+    ]
+
+
+def leading_features(results: Results) -> dict[str, dict[str, pd.Series]]:
+    """By feature set, widest first, and then by model: the largest mean shares of importance."""
+    found: dict[str, dict[str, pd.Series]] = {}
+    for (features, model), rows in results.importances.groupby(["features", "model"], sort=False):
+        shares = _by_layer(rows, ["feature"], "importance").fillna(0).mean()
+        found.setdefault(features, {})[model] = shares[shares > 0].nlargest(_MOST_FEATURES)
+    return {name: found[name] for name in ("all", "multiplex", "monoplex") if name in found}
+
+
+def closest_layers(matrix: pd.DataFrame) -> list[tuple[str, str, float]]:
+    """The pairs of layers with the strongest correlation, of either sign."""
+    rows, columns = np.triu_indices(len(matrix), 1)
+    values = matrix.to_numpy()[rows, columns]
+    strongest = np.argsort(-np.abs(values), kind="stable")[:_MOST_PAIRS]
+    return [(matrix.index[rows[i]], matrix.index[columns[i]], values[i]) for i in strongest]

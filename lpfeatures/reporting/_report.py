@@ -1,0 +1,95 @@
+"""report.html: one file, with its figures inside, that needs no connection."""
+
+import base64
+import io
+import json
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import jinja2
+
+from ..io._atomic import StrPath, atomic_path
+from ._caveats import caveats
+from ._figures import plot_auroc, plot_correlation, plot_top_k
+from ._findings import (
+    closest_layers,
+    layer_table,
+    leading_features,
+    supervised_parts,
+    top_k_parts,
+)
+from ._results import Results
+
+_DPI = 150  # the page shows 100 dots an inch, so text stays sharp on dense screens
+
+
+def report_figures(results: Results) -> dict[str, bytes]:
+    """A PNG file for each figure that has data, by the stem of its name."""
+    figures = {part.figure: plot_auroc(part.table) for part in supervised_parts(results)}
+    for part in top_k_parts(results):
+        if len(rows := part.heuristics()):
+            figures[part.figure] = plot_top_k(rows)
+    for kind, matrix in results.correlations.items():
+        if len(matrix) > 1:
+            title = f"{kind.capitalize()} correlation"
+            figures[f"correlation_{kind}"] = plot_correlation(matrix, title=title)
+    files = {}
+    for name, figure in figures.items():
+        figure.savefig(picture := io.BytesIO(), format="png", dpi=_DPI)
+        files[name] = picture.getvalue()
+    return files
+
+
+def write_report(results: Results, path: StrPath, figures: Mapping[str, bytes]) -> None:
+    """`figures` are those of `report_figures`. One that is missing is left out of the page."""
+    supervised, top_k = supervised_parts(results), top_k_parts(results)
+    layers, column_groups = layer_table(results, supervised, top_k)
+    page = _environment().get_template("report.html.j2")
+    html = page.render(
+        run=results,
+        caveats=caveats(results),
+        supervised=supervised,
+        top_k=top_k,
+        layers=layers,
+        column_groups=column_groups,
+        importances=leading_features(results),
+        closest={k: closest_layers(c) for k, c in results.correlations.items() if len(c) > 1},
+        pictures={name: base64.b64encode(png).decode() for name, png in figures.items()},
+    )
+    with atomic_path(path) as temporary:
+        # A name taken from a file's may hold bytes that are not text.
+        temporary.write_text(html, "utf-8", "backslashreplace")
+
+
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"figure": _figure, "signed": _signed, "setting": _setting}
+    environment.filters["counted"] = lambda n, noun: f"{n:,} {noun}{'s' * (n != 1)}"
+    environment.tests["nan"] = math.isnan
+    return environment
+
+
+def _figure(value: float) -> str:
+    """Three decimals, or two digits where those would show almost nothing."""
+    if math.isnan(value):
+        return "\N{EN DASH}"
+    value = round(float(value), 9)
+    decimals = 1 - math.floor(math.log10(abs(value))) if 0 < abs(value) < 0.001 else 3
+    return "\N{MINUS SIGN}" * (value < 0) + f"{abs(value):.{decimals}f}"
+
+
+def _signed(value: float) -> str:
+    return ("+" if round(value, 9) > 0 else "") + _figure(value)
+
+
+def _setting(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return ", ".join(map(_setting, value))
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)
