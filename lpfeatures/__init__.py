@@ -11,9 +11,11 @@ __version__ = "0.1.0"
 # Names load on first use, so that `lpfeatures --help` waits for no numerical library.
 _HOMES = {
     "AllFeatures": "features._transformers",
+    "ExtraFeatures": "features._extra",
     "InputError": "_errors",
     "InputWarning": "_errors",
     "LeakageWarning": "_errors",
+    "LinkRanker": "ranking._ranker",
     "MonoplexFeatures": "features._transformers",
     "Multiplex": "network._multiplex",
     "MultiplexFeatures": "features._transformers",
@@ -21,6 +23,7 @@ _HOMES = {
     "evaluate_supervised": "evaluation._supervised",
     "layer_correlation": "features._scoring",
     "load_dataset": "datasets._public",
+    "log_ranker": "reporting._ranker_model",
     "log_to_mlflow": "reporting._from_tables",
     "make_multiplex": "datasets._synthetic",
     "make_pairs": "evaluation._pairs",
@@ -44,6 +47,7 @@ if TYPE_CHECKING:
     from .evaluation._pairs import make_pairs as make_pairs
     from .evaluation._supervised import evaluate_supervised as evaluate_supervised
     from .evaluation._top_k import top_k_accuracy as top_k_accuracy
+    from .features._extra import ExtraFeatures as ExtraFeatures
     from .features._scoring import layer_correlation as layer_correlation
     from .features._scoring import score_pairs as score_pairs
     from .features._transformers import AllFeatures as AllFeatures
@@ -51,11 +55,13 @@ if TYPE_CHECKING:
     from .features._transformers import MultiplexFeatures as MultiplexFeatures
     from .io._read import read_multiplex as read_multiplex
     from .network._multiplex import Multiplex as Multiplex
+    from .ranking._ranker import LinkRanker as LinkRanker
     from .reporting._figures import plot_auroc as plot_auroc
     from .reporting._figures import plot_correlation as plot_correlation
     from .reporting._figures import plot_sweep as plot_sweep
     from .reporting._figures import plot_top_k as plot_top_k
     from .reporting._from_tables import log_to_mlflow as log_to_mlflow
+    from .reporting._ranker_model import log_ranker as log_ranker
 
 
 def __getattr__(name: str) -> Any:

@@ -11,6 +11,7 @@ from .._errors import InputError
 from ._features import features
 from ._info import info
 from ._options import with_groups
+from ._predict import predict
 from ._run import log, run
 from ._terminal import say, tell, warnings_shown_once
 
@@ -21,7 +22,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["--help", "-h"]},
 )
-COMMANDS: list[Callable[..., None]] = [run, info, features, log]
+COMMANDS: list[Callable[..., None]] = [run, info, features, predict, log]
 for command in COMMANDS:
     app.command()(with_groups(command))
 

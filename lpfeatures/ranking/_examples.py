@@ -1,0 +1,107 @@
+"""Training examples, made by hiding known edges and sampling the non-edges that resemble them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._runtime import thread_map
+from ..evaluation._negatives import draw_weighted
+from ..features._walks import three_steps
+from ..heuristics._monoplex import Pairs
+from ..heuristics._scorer import ScoreOptions
+from ..network._indexed import IndexedNetwork
+from ..network._keys import contains, distinct, key_ends, pair_keys
+from ._inputs import Inputs
+from ._pool import Pool
+
+FOLDS = 10  # a round hides one fold of every layer's edges
+
+_ENOUGH_EDGES = 12_000  # no further round starts once so many have been hidden
+_MOST_ROWS = 400_000
+_MOST_RATE = 6.0  # non-edges drawn in a round, for each visible edge
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Pairs in layers, from the rounds of hiding."""
+
+    round: np.ndarray
+    layer: np.ndarray
+    key: np.ndarray
+    hidden: np.ndarray  # an edge that the round hid, and otherwise a non-edge
+    weight: np.ndarray  # how many cells it stands for
+
+
+def make_examples(
+    net: IndexedNetwork,
+    options: ScoreOptions,
+    seed: int,
+    threads: int,
+    report: Callable[[float], None],
+) -> tuple[Cells, list[str], np.ndarray]:
+    """The cells, the names of the inputs, and their values with a row for each input."""
+    edges = sum(map(len, net.keys))
+    rounds = int(np.clip(np.ceil(_ENOUGH_EDGES * FOLDS / edges), 1, FOLDS))
+    rate = float(np.clip(_MOST_ROWS / (rounds * edges), 2 / FOLDS, _MOST_RATE))
+    rng = np.random.default_rng(seed)
+    folds = [(rng.permutation(len(keys)) + rng.integers(FOLDS)) % FOLDS for keys in net.keys]
+    parts, values = [], []
+    for number in range(rounds):
+        layers = list(zip(net.keys, folds, strict=True))
+        visible = IndexedNetwork(net.nodes, net.layers, tuple(x[f != number] for x, f in layers))
+        hidden = [keys[fold == number] for keys, fold in layers]
+        inputs = Inputs(visible, options, threads)
+        layer, key, weight = _non_edges(inputs, net, rate, rng)
+        is_hidden = np.repeat([False, True], [len(key), sum(map(len, hidden))])
+        layer = np.r_[layer, np.repeat(np.arange(len(hidden)), [len(x) for x in hidden])]
+        key = np.concatenate([key, *hidden])
+        weight = np.r_[weight, np.ones(is_hidden.sum())]
+        if len(key):
+            parts.append((np.full(len(key), number), layer, key, is_hidden, weight))
+            columns = inputs.at(layer, key)
+            values.append(np.array(list(columns.values())))
+        visible.cache.clear()
+        report((number + 1) / rounds)
+    cells = Cells(*map(np.concatenate, zip(*parts, strict=True)))
+    return cells, list(columns), np.concatenate(values, axis=1)
+
+
+def _non_edges(
+    inputs: Inputs, whole: IndexedNetwork, rate: float, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Layers, keys and weights. Each non-edge is drawn on its own, and weighs 1 / its chance."""
+    n, pool = whole.n, Pool(inputs)
+    blocks = [(u, v, 1.0) for u, v in pool.blocks()]
+    if pool.keys is not None:
+        far = draw_weighted(np.ones(n, dtype=np.int64), pool.keys, inputs.block_size, rng)
+        if len(far):
+            blocks.append((*key_ends(np.sort(far), n), (n * (n - 1) // 2 - pool.count) / len(far)))
+
+    def draw(item: tuple[tuple[np.ndarray, np.ndarray, float], np.random.Generator]) -> tuple:
+        (u, v, stands_for), own_rng = item
+        chance = np.minimum(rate * stands_for * _resemblance(inputs, u, v), 1)
+        layer, pair = np.nonzero(own_rng.random(chance.shape) < chance)
+        return layer, pair_keys(u[pair], v[pair], n), stands_for / chance[layer, pair]
+
+    drawn = thread_map(draw, zip(blocks, rng.spawn(len(blocks)), strict=True), inputs.threads)
+    layer, key, weight = map(np.concatenate, zip(*drawn, strict=True))
+    absent = np.ones(len(key), dtype=bool)
+    for each in distinct(layer):
+        rows = np.flatnonzero(layer == each)
+        absent[rows] = ~contains(whole.keys[each], key[rows])
+    return layer[absent], key[absent], weight[absent]
+
+
+def _resemblance(inputs: Inputs, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+    """The mean of six cheap guesses at each cell, each summing to about the layer's size."""
+    structure, n = inputs.structure, inputs.net.n
+    sizes, degrees = structure.sizes[:, None] + 1, structure.degrees
+    total = degrees.sum(axis=0)
+    total = total / max(total.sum(), 1)
+    du, dv = degrees[:, u], degrees[:, v]
+    guess = du * dv / (2 * sizes) + (du * total[v] + dv * total[u]) / 2 + sizes / (n * (n - 1) / 2)
+    guess += (structure.bits(u, v) @ next(iter(structure.mixes.values())).T).T
+    for layer, graph in enumerate(structure.graphs):
+        guess[layer] += Pairs(graph, u, v).shared[:, 1] + three_steps(graph, u, v)[1]
+    return guess / 6
