@@ -5,13 +5,14 @@ walks fall in two classes:
 
 - Those that touch a landmark sum to ``H[u] G H[v]``, where H[u, l] weighs the walks from u that
   first meet L at l, and G is the inverse on L. These count at every length.
-- Those that avoid the landmarks are listed exactly up to length 4, from both ends. Since the
-  largest hubs are landmarks, that is cheap.
+- Those that avoid the landmarks are listed exactly, from both ends, up to a length between 4 and
+  16: the sparser the layer, the longer. Since the largest hubs are landmarks, that is cheap.
 
 No step is random, and no estimate depends on the other pairs in the call.
 """
 
 import numpy as np
+from scipy import sparse
 from scipy.sparse import csgraph
 
 from .._runtime import kernel, serial_blas
@@ -20,8 +21,13 @@ from ._graph import Graph
 from ._neighbours import by_hub
 
 _HUBS, _SPREAD = 12, 12  # landmarks by degree, and spread over the layer
+_LANDMARKS = _HUBS + _SPREAD
+_PROBES = 32
+_VISITS = 3000  # edges that the walks from a typical end may cross
+_CACHED_NODES = 250_000  # on more, each visit misses the cache, and half as many are allowed
+_LONGEST_RADIUS = 8
 _MOST_SWEEPS = 60
-_TOLERANCE = 0.005  # a sweep that adds less than this share of H's mass is the last
+_TOLERANCE = 0.01  # a sweep that adds less than this share of H's mass is the last
 _CANDIDATES = 2000  # of each kind, for the maximum
 
 
@@ -32,21 +38,13 @@ class ApproximatePaths:
     def __init__(self, graph: Graph, diagonal: np.ndarray, c: float, w: np.ndarray) -> None:
         adjacency = graph.adjacency
         order, landmarks = graph.memo("landmarks", lambda: _choose_landmarks(graph))
+        self._radii = graph.memo("radii", lambda: _radii(graph, order))
         self._graph, self._c, self._w, self._inverse = graph, c, w, 1 / diagonal
         self._step = self._inverse.copy()
         self._step[landmarks] = 0.0
-        self._first_hit = np.zeros((graph.n, len(landmarks)))
-        self._first_hit[landmarks, np.arange(len(landmarks))] = 1.0
-        mass = 0.0
-        for _ in range(_MOST_SWEEPS):
-            before = mass
-            mass = _sweep(
-                adjacency.indptr, adjacency.indices, c * self._step, order, self._first_hit
-            )
-            if mass - before <= _TOLERANCE * mass:
-                break
-            order = order[::-1].copy()
-        schur = np.diag(diagonal[landmarks]) - c * (adjacency[landmarks] @ self._first_hit)
+        self._first_hit = _first_hits(adjacency, c * self._step, order, landmarks)
+        returns = (adjacency[landmarks] @ self._first_hit)[:, : len(landmarks)]
+        schur = np.diag(diagonal[landmarks]) - c * returns
         self._between = np.abs(np.linalg.inv((schur + schur.T) / 2))
 
     def __call__(self, u: np.ndarray, v: np.ndarray, threads: int = 1) -> np.ndarray:
@@ -57,10 +55,10 @@ class ApproximatePaths:
             graph.component,
         )
         ours = (component[u] == component[v]) & ~graph.solved_exactly[component[u]]
-        u, v = u[ours], v[ours]
+        u, v, step = u[ours], v[ours], self._c * self._step
 
         def work(grouped: np.ndarray, out: np.ndarray) -> None:
-            _short_walks(indptr, indices, self._c * self._step, grouped, out)
+            _short_walks(indptr, indices, step, self._radii, grouped, out)
             _through_landmarks(self._first_hit, self._between, self._step, grouped, out)
 
         scores = np.zeros(len(ours))
@@ -102,66 +100,164 @@ def _choose_landmarks(graph: Graph) -> tuple[np.ndarray, np.ndarray]:
     return np.delete(order, chosen), order[chosen]
 
 
+def _first_hits(
+    adjacency: sparse.csr_array, step: np.ndarray, order: np.ndarray, landmarks: np.ndarray
+) -> np.ndarray:
+    """H, by sweeps to and fro over the nodes `order`. Its unused columns are 0."""
+    # Renumbered in the order of the sweep, most reads fall near the last ones.
+    nodes = np.concatenate([order, landmarks])
+    inner = adjacency[order][:, nodes]
+    hit, step, mass = np.zeros((len(nodes), _LANDMARKS)), step[order], 0.0
+    hit[len(order) :, : len(landmarks)] = np.eye(len(landmarks))
+    for sweep in range(_MOST_SWEEPS):
+        before, mass = mass, _sweep(inner.indptr, inner.indices, step, hit.ravel(), sweep % 2 == 1)
+        if mass - before <= _TOLERANCE * mass:
+            break
+    by_node = np.zeros((adjacency.shape[0], _LANDMARKS))
+    by_node[nodes] = hit
+    return by_node
+
+
+def _radii(graph: Graph, ordinary: np.ndarray) -> np.ndarray:
+    """How many steps to list from each node: at least 2, and more while that is cheap.
+
+    The layer's radius is measured from a few probes. A node with many more walks than is usual
+    at that radius stops earlier.
+    """
+    radii = np.full(graph.n, 2)
+    if len(ordinary) == 0:
+        return radii
+    passable = np.zeros(graph.n)
+    passable[ordinary] = 1.0
+    # The ends of pairs are more often of high degree, so the probes are spaced by degree.
+    ends = np.cumsum(graph.degree[ordinary])
+    probes = ordinary[np.searchsorted(ends, np.linspace(1, ends[-1], _PROBES))]
+    reached, visits = graph.adjacency[probes], np.zeros(_PROBES)
+    budget = _VISITS if graph.n <= _CACHED_NODES else _VISITS / 2
+    walks = [graph.degree]  # of 1, 2, ... steps from each node
+    while len(walks) < _LONGEST_RADIUS:
+        reached.data = passable[reached.indices]
+        reached.eliminate_zeros()
+        visits += reached @ graph.degree
+        if np.median(visits) > budget:
+            break
+        walks.append(graph.adjacency @ (passable * walks[-1]))
+        reached = reached @ graph.adjacency
+    most = max(2 * np.median(walks[-1][probes]), budget)
+    for count in walks[2:]:
+        radii += count <= most
+    return radii
+
+
 @kernel
 def _sweep(
-    indptr: np.ndarray, indices: np.ndarray, step: np.ndarray, order: np.ndarray, hit: np.ndarray
+    indptr: np.ndarray, indices: np.ndarray, step: np.ndarray, hit: np.ndarray, backward: bool
 ) -> float:
-    """One Gauss-Seidel sweep of H[u] = step[u] * (sum of H over u's neighbours)."""
-    total = np.empty(hit.shape[1])
-    mass = 0.0
-    for u in order:
-        total[:] = 0.0
-        for j in range(indptr[u], indptr[u + 1]):
-            neighbour = hit[indices[j]]
-            for landmark in range(len(total)):
-                total[landmark] += neighbour[landmark]
-        for landmark in range(len(total)):
-            hit[u, landmark] = step[u] * total[landmark]
-            mass += hit[u, landmark]
-    return mass
+    """One Gauss-Seidel sweep of H[u] = step[u] * (sum of H over u's neighbours). Gives H's mass."""
+    total, mass = np.zeros(_LANDMARKS), np.zeros(_LANDMARKS)
+    for i in range(len(step)):
+        u = np.uint32(len(step) - 1 - i if backward else i)
+        for j in range(np.uint64(indptr[u]), np.uint64(indptr[u + 1])):
+            first = np.uint64(indices[j]) * np.uint64(_LANDMARKS)
+            for landmark in range(np.uint64(_LANDMARKS)):
+                total[landmark] += hit[first + landmark]
+        first = np.uint64(u) * np.uint64(_LANDMARKS)
+        for landmark in range(np.uint64(_LANDMARKS)):
+            hit[first + landmark] = step[u] * total[landmark]
+            mass[landmark] += step[u] * total[landmark]
+            total[landmark] = 0.0
+    return mass.sum()
+
+
+@kernel
+def _spread(
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    step: np.ndarray,
+    hub: int,
+    radius: int,
+    total: np.ndarray,
+    reached: np.ndarray,
+    weights: np.ndarray,
+    arriving: np.ndarray,
+) -> int:
+    """Put in `total` the walks from `hub` of up to `radius` steps.
+
+    `reached` receives the nodes of each step, and their number is returned. `arriving` is scratch
+    space, and is left at zero.
+    """
+    reached[0], weights[0], total[hub] = hub, 1.0, 1.0
+    start, end = 0, 1
+    for _ in range(radius):
+        count = end
+        for i in range(start, end):
+            x = reached[i]
+            for j in range(np.uint64(indptr[x]), np.uint64(indptr[x + 1])):
+                y = np.uint32(indices[j])
+                reached[count] = y
+                count += arriving[y] == 0
+                arriving[y] += weights[i]
+        start = end
+        for i in range(start, count):
+            y = np.uint32(reached[i])
+            weight, arriving[y] = step[y] * arriving[y], 0.0
+            total[y] += weight
+            reached[end], weights[end] = y, weight
+            end += weight > 0
+    return end
 
 
 @kernel
 def _short_walks(
-    indptr: np.ndarray, indices: np.ndarray, step: np.ndarray, grouped: np.ndarray, out: np.ndarray
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    step: np.ndarray,
+    radii: np.ndarray,
+    grouped: np.ndarray,
+    out: np.ndarray,
 ) -> None:
-    """Sum, over walks of length 1 to 4 from the hub, the product of `step` at each later node."""
-    n = len(indptr) - 1
-    near = np.zeros(n)  # walks of length 0 to 2
-    reached = np.empty(n + 1, np.int32)
-    further = np.empty(n)  # walks of length 1 to 3, kept for the hub's other pairs
-    further_from = np.full(n, -1, np.int32)
+    """Sum, over the walks from the hub that the two radii span, the product of `step` after it.
+
+    ``walks[t, y]`` is that sum to y within t steps past the hub's radius. Row 0 is spread from the
+    hub. The others are filled only where the other end needs them, and kept for the hub's next pair.
+    """
+    n, radius = len(indptr) - 1, radii.max()
+    walks = np.zeros((radius + 1, n))
+    known_for = np.zeros((radius + 1, n), np.int32)  # the hub, plus 1
+    reached, needed = np.empty(radius * n + 2, np.int32), np.empty(radius * n + 2, np.int32)
+    weights, arriving = np.empty(len(reached)), np.zeros(n)
+    starts = np.zeros(radius + 1, np.int64)
     current, count = -1, 0
     for row in range(len(grouped)):
         hub, other = grouped[row, 0], grouped[row, 1]
         if step[hub] == 0 or step[other] == 0:
             continue
         if hub != current:
-            for x in reached[:count]:
-                near[x] = 0.0
-            current, count = hub, 1
-            reached[0], near[hub] = hub, 1.0
-            for x in indices[indptr[hub] : indptr[hub + 1]]:
-                near[x] = step[x]
-                reached[count] = x
-                count += step[x] > 0
-            for x in indices[indptr[hub] : indptr[hub + 1]]:
-                if step[x] > 0:
-                    for y in indices[indptr[x] : indptr[x + 1]]:
-                        weight = step[x] * step[y]
-                        reached[count] = y
-                        count += near[y] == 0 and weight > 0
-                        near[y] += weight
-        total = 0.0
-        for y in indices[indptr[other] : indptr[other + 1]]:
-            if step[y] > 0:
-                if further_from[y] != hub:
-                    arriving = 0.0
-                    for x in indices[indptr[y] : indptr[y + 1]]:
-                        arriving += near[x]
-                    further[y], further_from[y] = step[y] * arriving, hub
-                total += further[y] + (y == hub)
-        out[grouped[row, 2]] = step[other] * total
+            for i in range(count):
+                walks[0, reached[i]] = 0.0
+            count = _spread(
+                indptr, indices, step, hub, radii[hub], walks[0], reached, weights, arriving
+            )
+            current = hub
+        needed[0], starts[1], radius = other, 1, radii[other]
+        for back in range(1, radius):
+            known, end = known_for[radius - back], starts[back]
+            for i in range(starts[back - 1], starts[back]):
+                y = needed[i]
+                for j in range(np.uint64(indptr[y]), np.uint64(indptr[y + 1])):
+                    x = np.uint32(indices[j])
+                    if known[x] != hub + 1:
+                        known[x], needed[end] = hub + 1, x
+                        end += step[x] > 0
+            starts[back + 1] = end
+        for t in range(1, radius + 1):
+            shorter = walks[t - 1]
+            for i in range(starts[radius - t], starts[radius - t + 1]):
+                y, total = needed[i], 0.0
+                for j in range(np.uint64(indptr[y]), np.uint64(indptr[y + 1])):
+                    total += shorter[np.uint32(indices[j])]
+                walks[t, y] = step[y] * total + (y == hub)
+        out[grouped[row, 2]] = walks[radius, other]
 
 
 @kernel

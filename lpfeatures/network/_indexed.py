@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import pandas as pd
 
 from .._errors import InputError
 from ._keys import distinct, key_ends, pair_keys
-from ._labels import Labels, as_array
+from ._labels import Labels
 
 _DROPPED = {
     "self_loops": "self-loops dropped",
@@ -131,8 +132,9 @@ def _pair_columns(pairs: Any) -> tuple[Any, Any]:
 def split_rows(rows: Iterable[Any], width: int, remedy: str) -> list[np.ndarray]:
     """The columns of rows that must each hold `width` labels."""
     rows = list(rows)
-    for number, row in enumerate(rows):
-        if isinstance(row, str | bytes) or not hasattr(row, "__len__") or len(row) != width:
-            raise InputError(f"Row {number} is {row!r}, not {width} labels. {remedy}")
-    cells = as_array(cell for row in rows for cell in row)
+    if not (set(map(type, rows)) <= {tuple, list} and set(map(len, rows)) <= {width}):
+        for number, row in enumerate(rows):
+            if isinstance(row, str | bytes) or not hasattr(row, "__len__") or len(row) != width:
+                raise InputError(f"Row {number} is {row!r}, not {width} labels. {remedy}")
+    cells = np.fromiter(chain.from_iterable(rows), dtype=object, count=width * len(rows))
     return [cells[column::width] for column in range(width)]

@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Hashable, Iterable, Sequence
+from contextlib import suppress
 from functools import cached_property
 from numbers import Real
 from typing import Any
@@ -82,7 +83,15 @@ class Labels:
 
     def codes(self, labels: Iterable[Any]) -> np.ndarray:
         """The position of each label. One that is not found is tried again as text."""
+        if isinstance(labels, pd.Series) and not isinstance(labels.dtype, np.dtype):
+            # Arrow text and categories would make a Python object for each row.
+            which, different = pd.factorize(labels)
+            if (which >= 0).all():
+                return self.codes(np.asarray(different))[which]
         given = as_array(labels)
+        if given.dtype == object and pd.api.types.infer_dtype(given, skipna=False) == "integer":
+            with suppress(OverflowError):
+                given = given.astype(np.int64)
         try:
             codes = self._index.get_indexer(pd.Index(given, dtype=given.dtype, tupleize_cols=False))
         except TypeError as error:
