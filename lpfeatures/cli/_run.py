@@ -131,11 +131,10 @@ def run(
             show_results(results, job.folder.path)
             if store is not None:
                 logged.append(_log(job.folder.path, store, uri is not None))
-        except KeyboardInterrupt:
-            tell(
-                "Interrupted",
-                f"finished work is kept in {job.folder.path}. Repeat the command with --resume.",
-            )
+        except BaseException:
+            if job.folder.manifest:
+                kept = f"Finished work is kept in {job.folder.path}."
+                tell("Stopped", f"{kept} To go on, repeat the command with --resume.")
             raise
     if not all(logged):
         raise typer.Exit(1)
@@ -170,5 +169,5 @@ def _log(folder: Path, store: "Store", uri_was_typed: bool) -> bool:
         tell("Error", f"{error} The results are safe. Log them later with:", "red")
         tell("", f"  {shlex.join(words)}")
         return False
-    say(f"MLflow:  {store.how_to_view()}   (experiment {store.experiment})")
+    say(f"MLflow:  {store.how_to_view()}")
     return True

@@ -95,6 +95,7 @@ class Config:
 
 
 _KEYS = [f.name for f in fields(Config)]
+_NO_PARAMETERS = {*_KEYS, "networks"} - {"alpha", "threshold"}  # these two are scikit-learn's too
 
 
 def read_configs(path: Path | None, flags: Mapping[str, Any]) -> list[Config]:
@@ -117,7 +118,7 @@ def read_configs(path: Path | None, flags: Mapping[str, Any]) -> list[Config]:
         config = Config(**given | flags_here)
         name = wanted = config.name or name_of(config.network)
         copy = 1
-        while any(other.name == name for other in configs):
+        while any((other.name, other.protocol) == (name, config.protocol) for other in configs):
             copy += 1
             name = f"{wanted}-{copy}"
         configs.append(replace(config, name=name))
@@ -161,7 +162,12 @@ def _checked(table: dict[str, Any], folder: Path, keys: list[str]) -> dict[str, 
             value = value if isinstance(value, list) else [value]
             if not all(isinstance(item, str | int) for item in value):
                 raise InputError(f"{key} must be a list of names, not {table[key]!r}.")
-        checked[key] = as_model_tables(value) if key == "models" else value
+        if key == "models":
+            value = as_model_tables(value)
+            # TOML gives a table all the lines below it.
+            if strays := [k for params in value.values() for k in params if k in _NO_PARAMETERS]:
+                raise InputError(f"{strays[0]} is no model's key. Move it before the first table.")
+        checked[key] = value
     if "network" in checked:
         beside = folder / Path(checked["network"]).expanduser()
         if beside.is_file() or not data_set_of(checked["network"]):

@@ -66,14 +66,15 @@ class ResultFolder:
     def _find_earlier(self) -> Path | None:
         """The latest run that matches, an unfinished one first.
 
-        Failing that, an unfinished one of the same name, so that `_check` says how it differs.
+        Failing that, an unfinished one of this name and protocol, which `_check` will refuse.
         """
         ranked = []
         for path in DEFAULT_PARENT.glob(f"*/{MANIFEST}"):
             with suppress(InputError):
                 manifest = read_manifest(path.parent)
                 matches, unfinished = not self._differences(manifest), not manifest.get("finished")
-                if matches or (unfinished and manifest.get("name") == self._facts["name"]):
+                alike = all(manifest.get(key) == self._facts[key] for key in ("name", "protocol"))
+                if matches or (unfinished and alike):
                     ranked.append((matches, unfinished, manifest.get("started", 0), path.parent))
         return max(ranked)[-1] if ranked else None
 

@@ -44,7 +44,7 @@ class Results:
     protocol: str = "holdout"
     negatives: str = "uniform"
     repeats: int = 1
-    seed: int = 0
+    seed: int | None = None  # a script's tables do not record it
     options: dict[str, Any] = field(default_factory=dict)  # all that decides the figures
     versions: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)  # warnings from the work, each once

@@ -87,6 +87,8 @@ class Job:
         left = [layer for layer in self.layers if layer not in done]
         title = f"Training on {len(left):,} layer{'' if len(left) == 1 else 's'}"
         title += f" ({len(done):,} done before)" if done else ""
+        if not left:
+            return [done[layer] for layer in self.layers]
         results = run_layers(self.network, self.plan, left, jobs, scheduler)
         with stage(title) as progress, closing(results):
             progress(len(done), len(self.layers))
@@ -157,7 +159,8 @@ def prepare_jobs(
     if resume and overwrite:
         raise InputError("--resume and --overwrite contradict each other. Give one of them.")
     core_count(jobs)
-    names = safe_names([config.name for config in configs])
+    mixed = len({config.protocol for config in configs}) > 1
+    names = safe_names([f"{c.name}-{c.protocol}" if mixed else c.name for c in configs])
     folders = [out / name if out and len(configs) > 1 else out for name in names]
     prepared = [
         Job(config, folder, resume=resume, overwrite=overwrite)

@@ -17,6 +17,7 @@ from urllib.request import url2pathname
 
 from .._errors import InputError
 from ..io._atomic import atomic_path, check_writable
+from ._views import experiment_tags, runs_page
 
 DEFAULT_URI = "sqlite:///mlflow.db"
 DEFAULT_EXPERIMENT = "lpfeatures"
@@ -130,15 +131,13 @@ class Store:
         return MlflowClient(self.uri)
 
     @cached_property
-    def experiment_id(self) -> str:
+    def _found(self) -> Any:
         from mlflow.exceptions import MlflowException
 
         found = self.client.get_experiment_by_name(self.experiment)
         if found is None:
             try:
-                # Without this kind, the UI opens on traces and hides the table of runs.
-                kind = {"mlflow.experimentKind": "custom_model_development"}
-                self.client.create_experiment(self.experiment, tags=kind)
+                self.client.create_experiment(self.experiment, tags=experiment_tags())
             except MlflowException:
                 if self.client.get_experiment_by_name(self.experiment) is None:
                     raise  # and otherwise another run has just made it
@@ -151,12 +150,16 @@ class Store:
         place = found.artifact_location
         if place.startswith("file:") or Path(place).is_absolute():
             check_writable(url2pathname(urlsplit(place).path) if place[:5] == "file:" else place)
-        return found.experiment_id
+        return found
+
+    @property
+    def experiment_id(self) -> str:
+        return self._found.experiment_id
 
     def connect(self) -> None:
         """Open the store and the experiment, making them if need be. Later calls cost nothing."""
         with _environment(_IMPATIENT), self.session("Cannot use the MLflow store {}"):
-            self.experiment_id  # noqa: B018
+            _ = self._found
 
     def create_run(self, name: str, tags: Mapping[str, str], start: int | None = None) -> str:
         """A new run's id. `start` is in milliseconds since 1970."""
@@ -194,12 +197,15 @@ class Store:
         return model.model_uri
 
     def how_to_view(self) -> str:
-        """The command that opens the UI, or its address."""
+        """In words, how to open the UI at this experiment's runs."""
+        page = runs_page(self.experiment_id, self._found.tags)
         if self.uri.startswith("http"):
-            return f"{self.shown_uri.replace('***@', '').partition('?')[0].rstrip('/')}/"
-        if self.file == _sqlite_file(DEFAULT_URI) and not os.environ.get("MLFLOW_TRACKING_URI"):
-            return "mlflow ui"
-        return f'mlflow ui --backend-store-uri "{self.shown_uri}"'
+            return f"open {self.shown_uri.replace('***@', '').partition('?')[0].rstrip('/')}/{page}"
+        if not self.uri.startswith(("sqlite", "file", *_DATABASE_SERVERS)):
+            return f"open the experiment {self.experiment!r} of {self.shown_uri}"
+        bare = self.file == _sqlite_file(DEFAULT_URI)
+        flag = "" if bare else f' --backend-store-uri "{self.shown_uri}"'
+        return f"run `mlflow ui{flag}`, then open\n  http://127.0.0.1:5000/{page}"
 
 
 def open_store(tracking_uri: str | None = None, experiment: str | None = None) -> Store:

@@ -20,6 +20,7 @@ from ._store import Store
 _RESULT_TAG, _CHILD_TAG = "mlflow.lpfeatures.result", "mlflow.lpfeatures.child"
 _LONGEST_NAME, _LONGEST_VALUE = 250, 6000
 _PAGE = 1000
+_ABOUT = "Each classifier and heuristic is a child run. Tables and figures are under Artifacts."
 
 
 @dataclass
@@ -60,12 +61,13 @@ def log_folder(
             store.log(run_id, run.params, run.metrics, end)
             return run_id
 
-        notes = "\n\n".join(caveats(results))
-        open_id = fill(parent, "parent", {"mlflow.note.content": notes} if notes else {}, start)
+        description = "\n\n".join([_ABOUT, *caveats(results)])
+        open_id = fill(parent, "parent", {"mlflow.note.content": description}, start)
         parent_id = open_id or earlier["parent"].run_id
         for place, child in enumerate(children):
             # The UI lists the latest first, so these start times keep the tables' order.
-            if run_id := fill(child, str(place), {"mlflow.parentRunId": parent_id}, end - place):
+            began = min(start + len(children) - place, end)
+            if run_id := fill(child, str(place), {"mlflow.parentRunId": parent_id}, began):
                 client.set_terminated(run_id, end_time=end)
             if progress is not None:
                 progress(place + 1, len(children) + 1)
@@ -151,7 +153,7 @@ def _classifiers(results: Results) -> Iterator[_Run]:
         params |= {f"model.{name}": value for name, value in settings.items()}
         metrics = _metrics(rows, "auroc", "auroc", keys)
         metrics["average_precision"] = rows["average_precision"].mean()
-        name = _name(results.name, model, features, *_unusual(protocol, negatives))
+        name = _name(model, features, results.name, *_unusual(protocol, negatives))
         yield _Run(name, "classifier", params, metrics)
 
 
@@ -165,14 +167,14 @@ def _heuristics(results: Results) -> Iterator[_Run]:
         }
         metrics = _metrics(rows, "accuracy", "top_k_accuracy", keys)
         metrics["top_k_chance"] = rows["chance"].mean()
-        name = _name(results.name, str(heuristic), "" if hide == "all" else "one layer hidden")
+        name = _name(str(heuristic), results.name, "" if hide == "all" else "one layer hidden")
         yield _Run(name, "heuristic", params | _shared(results, rows), metrics)
 
 
 def _parent(results: Results, children: list[_Run]) -> _Run:
     params = {"network": results.name, **results.options}
-    if "models" in params:
-        params["models"] = list(params["models"])
+    if results.options:  # so that a filter on `features` finds only children
+        params |= {"models": list(params["models"]), "feature_sets": params.pop("features")}
     if results.digest:
         counts = {"n_nodes": results.n_nodes, "n_layers": results.n_layers}
         params |= {"digest": results.digest, **counts, "n_edges": results.n_edges}
