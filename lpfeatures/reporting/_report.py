@@ -64,7 +64,7 @@ def write_report(results: Results, path: StrPath, figures: Mapping[str, bytes]) 
 
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__),
+        loader=jinja2.PackageLoader("lpfeatures.reporting"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -76,16 +76,19 @@ def _environment() -> jinja2.Environment:
     return environment
 
 
-def _figure(value: float) -> str:
-    """Three decimals, or two digits where those would show almost nothing."""
+def _figure(value: float, digits: int = 1) -> str:
+    """Three decimals, or more if a small value needs them to show that many digits."""
     if math.isnan(value):
         return "\N{EN DASH}"
     value = round(float(value), 9)
-    decimals = 1 - math.floor(math.log10(abs(value))) if 0 < abs(value) < 0.001 else 3
+    decimals = max(3, digits - 1 - math.floor(math.log10(abs(value) or 1)))
     return "\N{MINUS SIGN}" * (value < 0) + f"{abs(value):.{decimals}f}"
 
 
 def _signed(value: float) -> str:
+    """A difference. The sign stays even if four decimals show nothing else."""
+    if 0 < abs(round(value, 9)) < 0.0001:
+        return ("+" if value > 0 else "\N{MINUS SIGN}") + f"{abs(value):.4f}"
     return ("+" if round(value, 9) > 0 else "") + _figure(value)
 
 

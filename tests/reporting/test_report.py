@@ -49,6 +49,14 @@ def test_a_model_that_goes_against_the_mean_is_named(render):
     assert "Taken singly, nb did worse." in words(render(run), "answer")
 
 
+def test_a_clear_but_tiny_gain_is_called_slight(render):
+    run = results()
+    run.auroc["auroc"] /= 100
+    answer = words(render(run), "answer")
+    assert "+0.0004 all \N{MINUS SIGN} monoplex" in answer
+    assert "Adding the multiplex features helped, but only slightly." in answer
+
+
 def test_a_tie_has_no_winner(render):
     run = results()
     run.auroc["auroc"] = 1.0
@@ -61,7 +69,7 @@ def test_a_tie_has_no_winner(render):
 def test_the_best_heuristic_of_each_kind_is_set_against_chance_and_the_ranker(render):
     run = results()
     answer = words(render(run), "answer")
-    assert "cwh_e_ra put 40.0% of the hidden edges in its top k" in answer
+    assert "cwh_e_ra put 40.0% of a layer's hidden edges in its top k" in answer
     assert "random order scores 0.020" in answer
     assert "The best of 2 monoplex heuristics, ra, scores 0.250" in answer
     ranker = run.top_k[run.top_k["heuristic"] == "cn"].assign(heuristic="ranker", accuracy=0.5)
@@ -69,6 +77,13 @@ def test_the_best_heuristic_of_each_kind_is_set_against_chance_and_the_ranker(re
     answer = words(render(run), "answer")
     assert "The ranker put 50.0%" in answer
     assert "The best of 2 monoplex heuristics, ra, scores 0.250" in answer
+
+
+def test_a_best_heuristic_close_to_chance_is_not_praised(render):
+    run = results()
+    run.top_k["chance"] = 0.35
+    answer = words(render(run), "answer")
+    assert "much better than chance. cwh_e_ra scores 0.400, where a random order" in answer
 
 
 def test_a_tiny_chance_does_not_show_as_zero(render):
