@@ -18,6 +18,7 @@ from ._pool import Pool
 FOLDS = 10  # a round hides one fold of every layer's edges
 
 _ENOUGH_EDGES = 12_000  # no further round starts once so many have been hidden
+_FEW_EDGES = 1000  # below it, the edges are dealt into folds a second time
 _MOST_ROWS = 400_000
 _MOST_RATE = 6.0  # non-edges drawn in a round, for each visible edge
 
@@ -43,14 +44,16 @@ def make_examples(
     """The cells, the names of the inputs, and their values with a row for each input."""
     edges = sum(map(len, net.keys))
     rounds = int(np.clip(np.ceil(_ENOUGH_EDGES * FOLDS / edges), 1, FOLDS))
+    rounds *= 2 if edges < _FEW_EDGES else 1
     rate = float(np.clip(_MOST_ROWS / (rounds * edges), 2 / FOLDS, _MOST_RATE))
     rng = np.random.default_rng(seed)
-    folds = [(rng.permutation(len(keys)) + rng.integers(FOLDS)) % FOLDS for keys in net.keys]
     parts, values = [], []
     for number in range(rounds):
-        layers = list(zip(net.keys, folds, strict=True))
-        visible = IndexedNetwork(net.nodes, net.layers, tuple(x[f != number] for x, f in layers))
-        hidden = [keys[fold == number] for keys, fold in layers]
+        fold = number % FOLDS
+        if fold == 0:
+            dealt = [(x, (rng.permutation(len(x)) + rng.integers(FOLDS)) % FOLDS) for x in net.keys]
+        visible = IndexedNetwork(net.nodes, net.layers, tuple(x[at != fold] for x, at in dealt))
+        hidden = [keys[at == fold] for keys, at in dealt]
         inputs = Inputs(visible, options, threads)
         layer, key, weight = _non_edges(inputs, net, rate, rng)
         is_hidden = np.repeat([False, True], [len(key), sum(map(len, hidden))])

@@ -42,9 +42,8 @@ def fit(
     if not any(map(len, net.keys)):
         raise InputError("The network has no edge to learn from. Give one with some edges.")
     scorer = Scorer(net, options, threads)
-    scorer.check(dict(enumerate(scorer.graphs)), scorer.scores)
     cells, names, values = make_examples(net, options, seed, threads, lambda x: report(0.7 * x))
-    model, held = train(cells, names, values, seed, threads)
+    model, held = train(cells, names, values, len(scorer.heuristics), seed, threads)
     # Ties are broken at random, because the hidden edges are listed apart from the rest.
     order = np.lexsort((np.random.default_rng(seed).random(len(held)), -held))
     report(1.0)

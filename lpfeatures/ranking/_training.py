@@ -1,29 +1,124 @@
-"""From examples to a model."""
+"""From examples to a model: several candidates, blended by how they do on pairs they never saw.
+
+The real missing links sit among the examples' non-edges, and a flexible model would learn them by
+heart. So the candidates are linear and strongly penalised, the hidden layer only corrects them,
+and the best single heuristic stands beside them.
+"""
+
+import re
+from dataclasses import dataclass
 
 import numpy as np
-from sklearn.linear_model import LogisticRegression
 
-from ._examples import Cells
+from .._runtime import thread_map
+from ._examples import FOLDS, Cells
+from ._learners import hidden_layer, logistic
 from ._model import Model, squash
+
+_PARTS = 3  # of the pairs, each held out in turn
+# The linear candidates: the penalty, and whether evidence of closeness may only count for a pair.
+_LINEAR = ((300.0, False), (30.0, True), (10.0, False))
+_EITHER_SIGN = re.compile(r"(?!cross).*_(low|high)$|layer_|.*expected|(.*_)?pa(_|$)")
+_BLEND_PRIOR = (0.3, 0.6, 0.1, 0.0, 0.0)  # the linear ones, the hidden layer, the heuristic
+_BLEND_PENALTY = 30.0
+_INTERCEPT_PENALTY = 1e-3  # keeps it finite where all examples are of one class
+
+
+@dataclass(frozen=True)
+class _Examples:
+    z: np.ndarray  # standardised, a row an example, with a last column of ones
+    y: np.ndarray
+    weight: np.ndarray
+
+    def rows(self, chosen: np.ndarray) -> "_Examples":
+        return _Examples(self.z[chosen], self.y[chosen], self.weight[chosen])
+
+    def base_rate(self) -> float:
+        """As log-odds."""
+        return float(np.log((self.weight[self.y].sum() + 1) / (self.weight[~self.y].sum() + 1)))
 
 
 def train(
-    cells: Cells, names: list[str], values: np.ndarray, seed: int, threads: int
+    cells: Cells, names: list[str], values: np.ndarray, heuristics: int, seed: int, threads: int
 ) -> tuple[Model, np.ndarray]:
-    """The model, and each cell's log-odds from a model that never saw its pair."""
+    """The model, and each cell's log-odds from candidates that never saw its pair.
+
+    `values` has a row for each of `names`, of which the first `heuristics` are the paper's.
+    """
     scale = np.array([np.median(abs(x[x != 0])) if x.any() else 1 for x in values], np.float32)
-    z = squash(values, scale)
-    centre = z.mean(axis=1)
-    z -= centre[:, None]
-    linear, intercept, held = np.zeros(len(names)), 0.0, np.zeros(z.shape[1])
-    fold = np.random.default_rng(seed).integers(3, size=100_003)[cells.key % 100_003]
-    for number in range(3):
-        rows = fold != number
-        if len(np.unique(cells.hidden[rows])) == 2:
-            fit = LogisticRegression(C=0.01, solver="newton-cholesky")
-            fit.fit(z.T[rows].astype(float), cells.hidden[rows], cells.weight[rows])
-            held[~rows] = fit.decision_function(z.T[~rows])
-            linear, intercept = linear + fit.coef_[0] / 3, intercept + fit.intercept_[0] / 3
-    none = np.zeros((0, len(names)), np.float32)
-    parts = linear.astype(np.float32), none, none[:, 0].copy(), none[:, 0].copy()
-    return Model(tuple(names), scale, centre, float(intercept), *parts), held
+    z, centre, spread = _standardise(squash(values, scale))
+    data = _Examples(z, cells.hidden, cells.weight * _layer_weights(cells))
+    signed = np.array([-np.inf if _EITHER_SIGN.match(x) else 0.0 for x in names] + [-np.inf])
+    linear = _linear(data, signed, None)
+    rng = np.random.default_rng([seed, 1])
+    pairs, which = np.unique(cells.key, return_inverse=True)
+    part = rng.integers(_PARTS, size=len(pairs))[which]
+    best = int(np.argmax([_mean_precision(cells, z[:, i]) for i in range(heuristics)]))
+    held = np.ones((len(z), len(_BLEND_PRIOR) + 1))
+    held[:, -2] = z[:, best]
+
+    def hold_out(item: tuple[int, np.random.Generator]) -> list[np.ndarray]:
+        inside = part == item[0]
+        rest, unseen = data.rows(~inside) if not inside.all() else data, z[inside]
+        fits = _linear(rest, signed, linear).astype(np.float32)
+        base = rest.z @ fits.mean(axis=0)
+        hidden, offsets, output = hidden_layer(rest.z[:, :-1], rest.y, rest.weight, base, item[1])
+        held[inside, : len(fits)] = unseen @ fits.T
+        held[inside, len(fits)] = np.maximum(unseen[:, :-1] @ hidden.T + offsets, 0) @ output
+        return [hidden, offsets, output / _PARTS]
+
+    layers = thread_map(hold_out, enumerate(rng.spawn(_PARTS)), threads)
+    hidden, offsets, output = map(np.concatenate, zip(*layers, strict=True))
+    blend = _blend(_Examples(held, data.y, data.weight))
+    b = blend[: len(linear)] @ linear
+    b[best] += blend[-2]
+    output *= blend[len(linear)]
+    used = abs(output) * np.linalg.norm(hidden, axis=1) > 1e-4  # the penalty leaves many idle
+    weights = b[:-1] / spread, hidden[used] / spread, offsets[used], output[used]
+    intercept = b[-1] + blend[-1] + np.maximum(offsets[~used], 0) @ output[~used]
+    model = Model(tuple(names), scale, centre, float(intercept), *map(np.float32, weights))
+    return model, held @ blend
+
+
+def _standardise(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    centre, spread = values.mean(axis=1), values.std(axis=1)
+    spread[spread < 1e-4] = np.inf  # a constant input gets no weight
+    z = np.ones((values.shape[1], len(values) + 1), np.float32)
+    z[:, :-1] = ((values - centre[:, None]) / spread[:, None]).T
+    return z, centre, spread
+
+
+def _layer_weights(cells: Cells) -> np.ndarray:
+    """A layer counts by the root of its size, and the hidden edges by 1 each on average."""
+    weight = (np.bincount(cells.layer, cells.hidden) + 5)[cells.layer] ** -0.5
+    passes = np.ceil((cells.round.max() + 1) / FOLDS)
+    return weight / (weight[cells.hidden].mean() * passes)
+
+
+def _linear(data: _Examples, signed: np.ndarray, starts: np.ndarray | None) -> np.ndarray:
+    """A row of coefficients for each linear candidate."""
+    fits = [np.r_[np.zeros(len(signed) - 1), data.base_rate()]]
+    for number, (size, bounded) in enumerate(_LINEAR):
+        penalty = np.r_[np.full(len(signed) - 1, size), _INTERCEPT_PENALTY]
+        lowest = signed if bounded else np.full(len(signed), -np.inf)
+        start = fits[-1] if starts is None else starts[number]
+        fits.append(logistic(data.z, data.y, data.weight, penalty, lowest, start))
+    return np.array(fits[1:])
+
+
+def _blend(held: _Examples) -> np.ndarray:
+    """A weight of at least 0 for each candidate, then an intercept."""
+    prior = np.array([*_BLEND_PRIOR, 0.0])
+    penalty = np.r_[np.full(len(_BLEND_PRIOR), _BLEND_PENALTY), _INTERCEPT_PENALTY]
+    lowest = np.r_[np.zeros(len(_BLEND_PRIOR)), -np.inf]
+    return logistic(held.z, held.y, held.weight, penalty, lowest, prior, prior)
+
+
+def _mean_precision(cells: Cells, score: np.ndarray) -> float:
+    """Average precision, summed over layers. Non-edges are listed first, so ties count against."""
+    order = np.lexsort((cells.hidden, -score, cells.layer))
+    layer, hidden, weight = cells.layer[order], cells.hidden[order], cells.weight[order]
+    first = np.searchsorted(layer, layer[hidden])
+    hits, rank = np.cumsum(hidden), np.cumsum(weight)
+    precision = (hits[hidden] - (hits - hidden)[first]) / (rank[hidden] - (rank - weight)[first])
+    return float((precision / np.bincount(layer[hidden])[layer[hidden]]).sum())

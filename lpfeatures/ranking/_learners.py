@@ -1,0 +1,84 @@
+"""Two learners that scikit-learn lacks: one takes bounds, and the other a score to start from.
+
+`z` has a row for each example. Call them under `serial_blas`, for the same bits on any cores.
+"""
+
+import numpy as np
+from scipy import linalg, optimize
+from scipy.special import expit
+
+UNITS = 16
+
+_MOST_NEWTON_STEPS = 25
+_TOLERANCE = 1e-4  # a step that lowers the loss by less than this share is the last
+_STEPS, _BATCH, _RATE = 600, 512, 5e-3
+_UNIT_PENALTY = 100.0
+
+
+def logistic(
+    z: np.ndarray,
+    y: np.ndarray,
+    weight: np.ndarray,
+    penalty: np.ndarray,
+    lowest: np.ndarray,
+    start: np.ndarray,
+    prior: np.ndarray | float = 0.0,
+) -> np.ndarray:
+    """Minimise the log loss plus ``penalty @ (b - prior)**2 / 2`` over ``b >= lowest``."""
+
+    def loss(b: np.ndarray) -> tuple[float, np.ndarray]:
+        score = z @ b.astype(z.dtype)
+        misfit = weight @ np.logaddexp(0, np.where(y, -score, score))
+        return misfit + penalty @ (b - prior) ** 2 / 2, score
+
+    b = np.maximum(start, lowest)
+    least, score = loss(b)
+    for _ in range(_MOST_NEWTON_STEPS):
+        p = expit(score)
+        gradient = (weight * (p - y)).astype(z.dtype) @ z + penalty * (b - prior)
+        rows = z * np.sqrt(weight * p * (1 - p)).astype(z.dtype)[:, None]
+        curvature = (rows.T @ rows).astype(float)
+        # The damping outweighs the rounding of single precision, and does not move the minimum.
+        root = linalg.cholesky(curvature + np.diag(penalty + 1e-6 * curvature.trace()))
+        aim = -linalg.solve_triangular(root, gradient, trans="T")
+        step = optimize.lsq_linear(root, aim, (lowest - b, np.inf), method="bvls").x
+        for _ in range(12):
+            value, score = loss(b + step)
+            if value <= least:
+                break
+            step /= 2
+        else:
+            break
+        b, gain, least = np.maximum(b + step, lowest), least - value, value
+        if gain < _TOLERANCE * least:
+            break
+    return b
+
+
+def hidden_layer(
+    z: np.ndarray, y: np.ndarray, weight: np.ndarray, base: np.ndarray, rng: np.random.Generator
+) -> list[np.ndarray]:
+    """`hidden`, `offsets` and `output` of rectified units that correct the log-odds `base`."""
+    hidden = rng.standard_normal((UNITS, z.shape[1]), np.float32) / np.float32(z.shape[1] ** 0.5)
+    offsets, output = np.zeros((2, UNITS), np.float32)
+    parts = [hidden, offsets, output]
+    means, squares = [0 * x for x in parts], [0 * x for x in parts]
+    # Batches favour the examples that the base finds hard, and their weights undo that.
+    ease = np.where(y, 1, np.minimum(4 * expit(base) + 0.002, 1))
+    line = np.cumsum(weight * ease)
+    hits = max(weight[y].sum(), 1)
+    share = (line[-1] / (ease * hits * _BATCH)).astype(np.float32)
+    decay = np.float32(_UNIT_PENALTY / hits)
+    for step, rows in enumerate(np.searchsorted(line, line[-1] * rng.random((_STEPS, _BATCH))), 1):
+        batch = z[rows]
+        units = np.maximum(batch @ hidden.T + offsets, 0)
+        error = (expit(base[rows] + units @ output) - y[rows]) * share[rows]
+        back = (units > 0) * error[:, None] * output
+        slopes = back.T @ batch + decay * hidden, back.sum(axis=0), error @ units + decay * output
+        # Adam (Kingma and Ba, ICLR 2015), with a rate that falls to 0.
+        rate = _RATE * (1 - step / _STEPS) * (1 - 0.99**step) ** 0.5 / (1 - 0.9**step)
+        for part, slope, mean, square in zip(parts, slopes, means, squares, strict=True):
+            mean += 0.1 * (slope - mean)
+            square += 0.01 * (slope * slope - square)
+            part -= rate * mean / (np.sqrt(square) + 1e-8)
+    return parts
