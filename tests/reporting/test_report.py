@@ -77,6 +77,8 @@ def test_the_best_heuristic_of_each_kind_is_set_against_chance_and_the_ranker(re
     answer = words(render(run), "answer")
     assert "The ranker put 50.0%" in answer
     assert "The best of 2 monoplex heuristics, ra, scores 0.250" in answer
+    run.top_k.loc[run.top_k["heuristic"] == "ranker", "accuracy"] = 0.3
+    assert "The ranker scores 0.300." in words(render(run), "answer")
 
 
 def test_a_best_heuristic_close_to_chance_is_not_praised(render):
