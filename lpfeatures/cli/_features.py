@@ -7,8 +7,9 @@ from typing import Annotated, Any
 import typer
 
 from .._errors import InputError
+from ..reporting._words import counted
 from ._options import ExactCsv, Flag, Group, Jobs, Network, Reading, Scoring, Seed
-from ._terminal import counted, progress_bar, say
+from ._terminal import progress_bar, say
 
 Sampling = Annotated[
     dict[str, Any],

@@ -7,7 +7,8 @@ import pandas as pd
 from ..network._indexed import IndexedNetwork
 from ..reporting._caveats import caveats
 from ..reporting._results import Results
-from ._terminal import counted, plain, say, show_table, tell
+from ..reporting._words import counted
+from ._terminal import plain, say, show_table, tell
 
 _MOST_SHOWN = 5
 _BEST_HEURISTICS = 3

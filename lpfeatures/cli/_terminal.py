@@ -24,10 +24,6 @@ def plain(value: object, style: str = "") -> Text:
     return Text(_CONTROL.sub(lambda found: ascii(found[0])[1:-1], str(value)), style)
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def say(message: object = "", style: str = "") -> None:
     out.print(plain(message, style), soft_wrap=True)
 

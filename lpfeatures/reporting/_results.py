@@ -141,7 +141,7 @@ def load_results(folder: StrPath) -> Results:
 
 
 def _read(path: Path, exact: bool) -> pd.DataFrame:
-    if not exact:
-        return read_back(path, _TEXT_COLUMNS)
-    text = dict.fromkeys(_TEXT_COLUMNS, str)
-    return pd.read_csv(path, converters=text, float_precision="round_trip")
+    table = read_back(path, _TEXT_COLUMNS)
+    if exact:  # a leading apostrophe is then the label's own
+        table["layer"] = pd.read_csv(path, dtype=str, na_filter=False)["layer"]
+    return table

@@ -25,6 +25,7 @@ from ._pipelines import save_best_pipelines
 from ._results import IMPORTANCE_COLUMNS, Results, load_results
 from ._source import load_network
 from ._store import Store, TrackingError
+from ._words import counted
 
 # Shows a stage of the work under a description, for as long as its block lasts.
 Stage = Callable[[str], AbstractContextManager[Progress]]
@@ -85,7 +86,7 @@ class Job:
         saved = (self.folder.part(f"layer-{layer}") for layer in self.layers)
         done = {part["layer"]: LayerResult(**part) for part in saved if part}
         left = [layer for layer in self.layers if layer not in done]
-        title = f"Training on {len(left):,} layer{'' if len(left) == 1 else 's'}"
+        title = f"Training on {counted(len(left), 'layer')}"
         title += f" ({len(done):,} done before)" if done else ""
         if not left:
             return [done[layer] for layer in self.layers]

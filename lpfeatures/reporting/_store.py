@@ -17,7 +17,7 @@ from urllib.request import url2pathname
 
 from .._errors import InputError
 from ..io._atomic import atomic_path, check_writable
-from ._views import experiment_tags, runs_page
+from ._views import experiment_tags, link_to
 
 DEFAULT_URI = "sqlite:///mlflow.db"
 DEFAULT_EXPERIMENT = "lpfeatures"
@@ -196,9 +196,9 @@ class Store:
         self.client.log_outputs(run_id, [LoggedModelOutput(model.model_id, step)])
         return model.model_uri
 
-    def how_to_view(self) -> str:
-        """In words, how to open the UI at this experiment's runs."""
-        page = runs_page(self.experiment_id, self._found.tags)
+    def how_to_view(self, page: str = "runs") -> str:
+        """In words, how to open the UI at this experiment's "runs" or "models"."""
+        page = link_to(page, self.experiment_id, self._found.tags)
         if self.uri.startswith("http"):
             return f"open {self.shown_uri.replace('***@', '').partition('?')[0].rstrip('/')}/{page}"
         if not self.uri.startswith(("sqlite", "file", *_DATABASE_SERVERS)):

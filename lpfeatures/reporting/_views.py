@@ -41,7 +41,8 @@ def _view(name: str, kind: str, metrics: list[str], params: list[str]) -> str:
     return json.dumps(state | envelope)  # older versions read the state from the top level
 
 
-def runs_page(experiment_id: str, tags: dict[str, str]) -> str:
-    """What follows the UI's address in a link to the classifiers, best first."""
-    view = "&viewStateShareKey=classifiers" if f"{_VIEW}classifiers" in tags else ""
-    return f"#/experiments/{experiment_id}/runs?workflowType=machine_learning{view}"
+def link_to(page: str, experiment_id: str, tags: dict[str, str]) -> str:
+    """What follows the UI's address in a link. The runs open on the classifiers, best first."""
+    has_view = page == "runs" and f"{_VIEW}classifiers" in tags
+    view = "&viewStateShareKey=classifiers" if has_view else ""
+    return f"#/experiments/{experiment_id}/{page}?workflowType=machine_learning{view}"
