@@ -9,13 +9,15 @@ from sklearn.ensemble import RandomForestClassifier
 from sklearn.linear_model import LogisticRegression
 from sklearn.naive_bayes import GaussianNB
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
+from sklearn.preprocessing import FunctionTransformer, StandardScaler
 
 from .._errors import InputError, check_choice
 
 
 def _logistic_regression() -> Any:
-    return make_pipeline(StandardScaler(), LogisticRegression(max_iter=5000))
+    # The scores are heavy-tailed: without the root, a few hubs set each column's scale.
+    roots = FunctionTransformer(np.sqrt, feature_names_out="one-to-one")
+    return make_pipeline(roots, StandardScaler(), LogisticRegression(max_iter=5000))
 
 
 def _lightgbm() -> Any:
@@ -23,10 +25,11 @@ def _lightgbm() -> Any:
 
     return LGBMClassifier(
         min_child_samples=5,  # the default of 20 allows no split on a layer of 18 edges
-        # Coarse bins, small trees and a fifth of the columns keep thousands of columns affordable.
-        max_bin=63,
+        # Coarse bins, small trees and a tenth of the columns keep thousands of columns affordable.
+        max_bin=31,
         num_leaves=15,
-        colsample_bytree=0.2,
+        colsample_bytree=0.1,
+        is_enable_sparse=False,
         importance_type="gain",
         deterministic=True,
         force_col_wise=True,
@@ -77,7 +80,13 @@ def seeded(model: Any, seed: int) -> Any:
 
 
 def edge_scores(model: Any, features: np.ndarray) -> np.ndarray:
-    """A fitted classifier's scores, chosen as scikit-learn's `roc_auc` scorer chooses them."""
+    """A fitted classifier's scores, as log-odds where it has them.
+
+    Probabilities round to exactly 0 or 1, above all in naive Bayes, which would tie pairs that
+    the model tells apart.
+    """
+    if hasattr(model, "predict_joint_log_proba"):
+        return np.diff(model.predict_joint_log_proba(features))[:, 0]
     if hasattr(model, "decision_function"):
         return model.decision_function(features)
     return model.predict_proba(features)[:, 1]

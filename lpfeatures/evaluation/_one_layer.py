@@ -150,9 +150,9 @@ def _one_repeat(
             span, key = spans[features], {"model": name, "features": features, "repeat": repeat}
             model = seeded(unfitted, seed)
             if np.ptp(train[:, span], axis=0).any():
-                # Copies, since a user's pipeline may scale in place.
+                # Copies, since a user's pipeline may scale in place. Trees read by column.
                 scores = edge_scores(
-                    model.fit(train[:, span].copy(), y_train), test[:, span].copy()
+                    model.fit(train[:, span].copy("F"), y_train), test[:, span].copy("F")
                 )
                 result.importances += [key | row for row in _importances(model, groups[span])]
             else:

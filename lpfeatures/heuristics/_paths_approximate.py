@@ -219,7 +219,7 @@ def _short_walks(
     """Sum, over the walks from the hub that the two radii span, the product of `step` after it.
 
     ``walks[t, y]`` is that sum to y within t steps past the hub's radius. Row 0 is spread from the
-    hub. The others are filled only where the other end needs them, and kept for the hub's next pair.
+    hub. The others are filled only where the other end needs them, and kept for its next pair.
     """
     n, radius = len(indptr) - 1, radii.max()
     walks = np.zeros((radius + 1, n))

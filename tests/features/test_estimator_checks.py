@@ -1,0 +1,82 @@
+"""scikit-learn's own checks. Most feed in random numbers, which are no pairs of node labels."""
+
+import zlib
+
+import numpy as np
+import pytest
+from sklearn.utils.estimator_checks import estimator_checks_generator
+
+import lpfeatures as lp
+from tests import networks
+
+NET = networks.related(n=20)
+
+NOT_PAIRS = dict.fromkeys(
+    [
+        "check_dict_unchanged",
+        "check_dont_overwrite_parameters",
+        "check_estimators_dtypes",
+        "check_estimators_fit_returns_self",
+        "check_estimators_overwrite_params",
+        "check_estimators_pickle",
+        "check_f_contiguous_array_estimator",
+        "check_fit2d_1feature",
+        "check_fit2d_1sample",
+        "check_fit_check_is_fitted",
+        "check_fit_idempotent",
+        "check_fit_score_takes_y",
+        "check_methods_sample_order_invariance",
+        "check_methods_subset_invariance",
+        "check_pipeline_consistency",
+        "check_positive_only_tag_during_fit",
+        "check_readonly_memmap_input",
+        "check_transformer_data_not_an_array",
+    ],
+    "its X is not two columns of different nodes; it is run below with each row turned into a pair",
+)
+NEVER_APPLY = {
+    "check_array_api_input": "labels are not numbers on a device",
+    "check_complex_data": "it expects a message about numbers, and X holds labels",
+    "check_dtype_object": "it expects a message about numbers, and X holds labels",
+    "check_estimators_nan_inf": "it expects a message about numbers, and X holds labels",
+    "check_estimators_empty_data_messages": "no pairs are a valid input, and give no rows",
+    "check_fit2d_predict1d": "it expects 'Reshape your data', which is not the remedy",
+    "check_n_features_in": "its X is not pairs, and a pair always has two columns",
+    "check_n_features_in_after_fitting": "its X is not pairs, and a pair always has two columns",
+    "check_transformer_general": "it expects X's width to vary, and a pair has two columns",
+}
+
+
+class RowsAsPairs(lp.AllFeatures):
+    """Turns each row of numbers into a pair, and each class into 0 or 1."""
+
+    def _fit(self, X, y):
+        return super()._fit(X, None if y is None else np.asarray(y).astype(int) % 2)
+
+    def _pairs(self, X, scorer):
+        hashes = np.array([zlib.crc32(row.tobytes()) for row in np.asarray(X, dtype=float)])
+        return super()._pairs(np.column_stack([hashes % 10, 10 + hashes // 10 % 10]), scorer)
+
+
+def checks(estimator, wanted):
+    for instance, check in estimator_checks_generator(estimator):
+        name = getattr(check, "func", check).__name__
+        if wanted(name):
+            yield pytest.param(instance, check, id=f"{type(estimator).__name__}-{name}")
+
+
+KINDS = [lp.MonoplexFeatures, lp.MultiplexFeatures, lp.AllFeatures, lp.ExtraFeatures]
+CASES = [
+    *(
+        case
+        for kind in KINDS
+        for case in checks(kind(NET, "L1"), lambda name: name not in NOT_PAIRS | NEVER_APPLY)
+    ),
+    # Cross-fitting makes fit_transform differ from transform on purpose, so it is off here.
+    *checks(RowsAsPairs(NET, "L1", cv=None), lambda name: name in NOT_PAIRS),
+]
+
+
+@pytest.mark.parametrize(("estimator", "check"), CASES)
+def test_estimator_check(estimator, check):
+    check(estimator)

@@ -1,0 +1,69 @@
+import networkx as nx
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import sparse, stats
+
+import lpfeatures as lp
+from lpfeatures.heuristics import _options
+
+GRAPHS = {
+    "preferential": lambda: nx.barabasi_albert_graph(1200, 3, seed=0),
+    "random": lambda: nx.gnm_random_graph(1200, 6000, seed=0),
+    "small world": lambda: nx.watts_strogatz_graph(1200, 6, 0.05, seed=0),
+    "geometric": lambda: nx.random_geometric_graph(1200, 0.05, seed=0),
+}
+
+
+def exact(A):
+    d = A.sum(axis=1)
+    katz = np.linalg.inv(np.eye(len(A)) - 0.5 / np.linalg.eigvalsh(A).max() * A)
+    R = 0.15 * np.linalg.inv(np.eye(len(A)) - 0.85 * A / np.maximum(d, 1)[:, None])
+    return {"katz": katz, "rpr": R + R.T}
+
+
+@pytest.mark.parametrize("name", GRAPHS)
+def test_estimates_rank_pairs_as_the_exact_scores_do_and_never_exceed_them(name):
+    net = lp.Multiplex.from_networkx([GRAPHS[name]()])
+    A, rng = net.adjacency(0), np.random.default_rng(0)
+    two_step = rng.choice(np.column_stack(sparse.triu(A @ A, 1).nonzero()), 500)
+    pairs = np.r_[two_step, [rng.choice(1200, 2, replace=False) for _ in range(500)]]
+    got = lp.score_pairs(net, 0, pairs, ["katz", "rpr"], paths="approximate")
+    for score, matrix in exact(A.toarray()).items():
+        expected = matrix[pairs[:, 0], pairs[:, 1]]
+        assert stats.spearmanr(got[score], expected)[0] > 0.95
+        assert (got[score] <= expected * (1 + 1e-9) + 1e-15).all()
+        assert np.median(got[score][:500] / expected[:500]) > 0.6
+
+
+def test_auto_solves_small_components_exactly_and_says_that_it_estimates_the_rest(monkeypatch):
+    monkeypatch.setattr(_options, "_MOST_EXACT_NODES", 50)
+    graph = nx.disjoint_union(nx.path_graph(30), nx.barabasi_albert_graph(100, 2, seed=0))
+    net = lp.Multiplex.from_networkx([graph])
+    with pytest.warns(lp.InputWarning, match="approximate"):
+        small, large, across = lp.score_pairs(net, 0, [(0, 29), (128, 129), (0, 129)], "rpr")
+    expected = exact(net.adjacency(0).toarray())["rpr"]
+    assert small == pytest.approx(expected[0, 29], rel=1e-9)
+    assert 0 < large < expected[128, 129] * (1 - 1e-6)
+    assert across == 0
+    with pytest.warns(lp.InputWarning, match="approximate"):
+        assert set(lp.evaluate_heuristics(net, heuristics="katz")["paths"]) == {"approximate"}
+    with pytest.warns(lp.InputWarning, match="approximate"):
+        assert set(lp.evaluate_supervised(net, models="nb")["paths"]) == {"approximate"}
+    assert lp.score_pairs(net, 0, [(128, 129)], "rpr", paths="exact") == pytest.approx(
+        expected[128, 129]
+    )
+
+
+def test_a_star_with_100_000_leaves_has_its_closed_form_scores():
+    m, a = 100_000, 0.85
+    edges = np.column_stack([np.zeros(m, int), np.arange(1, m + 1)])
+    star = sparse.coo_array((np.ones(2 * m), (edges.ravel(), edges[:, ::-1].ravel())))
+    net = lp.Multiplex.from_scipy([star])
+    names = ["cn", "cwh_e_jc", "cwh_e_ra", "katz", "rpr"]
+    got = lp.score_pairs(net, 0, [(5, 70_000)], names, paths="approximate")
+    assert_allclose(got, [[1, 1, 1, 1 / (3 * m), 2 * a**2 / ((1 + a) * m)]], rtol=1e-6)
+    with pytest.raises(lp.InputError, match="GiB"):
+        lp.score_pairs(net, 0, [(5, 6)], "katz", paths="exact")
+    X, y = lp.make_pairs(net, 0, negatives="hard")
+    assert (y.sum(), len(X.drop_duplicates())) == (m, 2 * m)
