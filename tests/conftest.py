@@ -47,3 +47,19 @@ def store_uri(empty_store, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "mlflow.db").write_bytes(empty_store.read_bytes())
     return f"sqlite:///{tmp_path.as_posix()}/mlflow.db"
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs the command in this process, in a new working folder, and returns an `Outcome`."""
+    from lpfeatures.cli._app import main
+
+    from .command import Outcome
+
+    def call(*arguments):
+        with pytest.raises(SystemExit) as ended:
+            main([str(argument) for argument in arguments])
+        return Outcome(ended.value.code, *capsys.readouterr())
+
+    monkeypatch.chdir(tmp_path)
+    return call

@@ -1,5 +1,6 @@
 """The `lpfeatures` command. Each command imports the library only when it runs."""
 
+import io
 import sys
 from collections.abc import Callable, Sequence
 from typing import Annotated
@@ -45,6 +46,8 @@ def _before(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command and exit. A fault in the input gets one message, and the status 2."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a label may be outside the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with warnings_shown_once():
             app(arguments, prog_name="lpfeatures")

@@ -132,7 +132,7 @@ def run(
             if store is not None:
                 logged.append(_log(job.folder.path, store, uri is not None))
         except BaseException:
-            if job.folder.manifest:
+            if job.folder.has_work():
                 kept = f"Finished work is kept in {job.folder.path}."
                 tell("Stopped", f"{kept} To go on, repeat the command with --resume.")
             raise

@@ -109,13 +109,11 @@ def read_configs(path: Path | None, flags: Mapping[str, Any]) -> list[Config]:
         shared = {key: value for key, value in shared.items() if key != "name"}
     configs: list[Config] = []
     for entry in entries:
-        given = shared | entry
+        given = {**shared, **entry, **flags}
         if "models" in flags:  # --models chooses among the file's models, too
-            chosen, known = as_model_tables(flags["models"]), given.get("models", {})
-            flags_here = {**flags, "models": {name: known.get(name, {}) for name in chosen}}
-        else:
-            flags_here = dict(flags)
-        config = Config(**given | flags_here)
+            known = (shared | entry).get("models", {})
+            given["models"] = {x: known.get(x, {}) for x in as_model_tables(flags["models"])}
+        config = Config(**given)
         name = wanted = config.name or name_of(config.network)
         copy = 1
         while any((other.name, other.protocol) == (name, config.protocol) for other in configs):

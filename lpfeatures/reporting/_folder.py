@@ -17,10 +17,10 @@ from ..features._names import safe_names
 from ..io._atomic import check_writable
 from ._results import FORMAT_VERSION, MANIFEST, TABLE_FILES, listed, read_manifest, write_json
 
-DEFAULT_PARENT = Path("results")
-
+_PARENT = Path("results")
 _PARTIAL = "partial"
-_OWN_NAMES = (MANIFEST, *TABLE_FILES, "report.html", "config.toml", "figures", "models", _PARTIAL)
+_RESULT_FILES = (*TABLE_FILES, "report.html")
+_OWN_NAMES = (MANIFEST, *_RESULT_FILES, "config.toml", "figures", "models", _PARTIAL)
 
 
 class ResultFolder:
@@ -40,7 +40,7 @@ class ResultFolder:
         self._named = out is not None
         name = safe_names([facts["name"]])[0]
         stamp = time.strftime("%Y%m%d-%H%M%S")
-        self.path = out or DEFAULT_PARENT / f"{name}-{facts['protocol']}-{stamp}"
+        self.path = (out or _PARENT / f"{name}-{facts['protocol']}-{stamp}").expanduser()
         self.manifest: dict[str, Any] = {}
         self.resumed = False
         if self.path.exists() and not self.path.is_dir():
@@ -69,7 +69,7 @@ class ResultFolder:
         Failing that, an unfinished one of this name and protocol, which `_check` will refuse.
         """
         ranked = []
-        for path in DEFAULT_PARENT.glob(f"*/{MANIFEST}"):
+        for path in _PARENT.glob(f"*/{MANIFEST}"):
             with suppress(InputError):
                 manifest = read_manifest(path.parent)
                 matches, unfinished = not self._differences(manifest), not manifest.get("finished")
@@ -144,14 +144,21 @@ class ResultFolder:
         self.update()
         for name in listed(self.path, earlier, "models"):
             shutil.rmtree(self.path / name, ignore_errors=True)
-        for name in (*listed(self.path, earlier, "files"), *TABLE_FILES, "report.html"):
-            if str(name) != MANIFEST:
-                with suppress(OSError):
-                    (self.path / name).unlink()
+        for name in listed(self.path, earlier, "files") + [*map(Path, _RESULT_FILES)]:
+            with suppress(OSError):
+                (self.path / name).unlink()
 
     def update(self, **entries: Any) -> None:
         self.manifest |= entries
         write_json(self.manifest, self.path / MANIFEST)
+
+    def has_work(self) -> bool:
+        """Whether this run has left anything that --resume would use."""
+        return bool(self.manifest and (self.manifest["finished"] or self._parts()))
+
+    def _parts(self) -> list[Path]:
+        patterns = ("layer-*.json", "baselines.json", "ranker.json", ".partial-*")
+        return [path for pattern in patterns for path in (self.path / _PARTIAL).glob(pattern)]
 
     def save_part(self, name: str, value: Any) -> None:
         """Keep a finished piece of work, atomically."""
@@ -166,14 +173,11 @@ class ResultFolder:
 
     def discard_parts(self) -> None:
         """Remove the pieces, and the temporary files of a killed run."""
-        partial = self.path / _PARTIAL
-        patterns = ("layer-*.json", "baselines.json", "ranker.json", ".partial-*")
-        pieces = [path for pattern in patterns for path in partial.glob(pattern)]
-        for path in (*pieces, *self.path.glob(".partial-*")):
+        for path in (*self._parts(), *self.path.glob(".partial-*")):
             with suppress(OSError):
                 path.unlink()
         with suppress(OSError):
-            partial.rmdir()
+            (self.path / _PARTIAL).rmdir()
 
 
 def new_manifest(facts: dict[str, Any]) -> dict[str, Any]:

@@ -1,8 +1,9 @@
 """The whole job for one network: both experiments, the result folder, the report and MLflow."""
 
 import time
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, closing, suppress
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import pandas as pd
 from .._errors import InputError, warn
 from .._runtime import core_count
 from ..evaluation._baselines import TOP_K_COLUMNS, run_baselines
+from ..evaluation._models import MODELS
 from ..evaluation._one_layer import LayerResult
 from ..evaluation._selection import Progress, chosen_layers
 from ..evaluation._supervised import auroc_table
@@ -61,15 +63,11 @@ class Job:
             if not folder.manifest["finished"]:
                 with atomic_path(folder.path / "config.toml") as path:
                     path.write_text(self.config.to_toml(), "utf-8", "backslashreplace")
-                layers = self._supervised(stage, jobs, scheduler, store)
+                with self._failures_explained():
+                    layers = self._supervised(stage, jobs, scheduler, store)
                 top_k = self._top_k(stage, core_count(jobs))
                 with stage("Writing the tables and the report"):
-                    exact = self.config.exact_csv
-                    files = write_results(self._results(layers, top_k), folder.path, exact=exact)
-                notes = _notes(layers)
-                files = ["config.toml", *files]
-                folder.manifest["experiment"] = self.config.experiment
-                folder.update(notes=notes, exact_csv=exact, files=files, finished=time.time())
+                    self._finish(self._results(layers, top_k))
             folder.discard_parts()
             results = load_results(folder.path)
             if self.config.log_models and "models" not in folder.manifest:
@@ -79,6 +77,22 @@ class Job:
                     )
                 folder.update(models=saved)
         return results
+
+    @contextmanager
+    def _failures_explained(self) -> Iterator[None]:
+        try:
+            yield
+        except BrokenProcessPool:
+            raise InputError(
+                "A worker process was killed, most likely for lack of memory. Use fewer --jobs."
+            ) from None
+        except ValueError as error:
+            as_shipped = all(x in MODELS and not table for x, table in self.config.models.items())
+            if as_shipped or isinstance(error, InputError):
+                raise
+            raise InputError(
+                f"A model failed on a layer: {error}. Change its parameters, or choose the layers."
+            ) from None
 
     def _supervised(
         self, stage: Stage, jobs: int | None, scheduler: str | None, store: Store | None
@@ -136,6 +150,13 @@ class Job:
             pd.DataFrame(importances, columns=list(IMPORTANCE_COLUMNS)),
             skipped,
         )
+
+    def _finish(self, results: Results) -> None:
+        """Write everything, and only then mark the run as finished."""
+        exact = self.config.exact_csv
+        files = ["config.toml", *write_results(results, self.folder.path, exact=exact)]
+        more = {"experiment": self.config.experiment, "exact_csv": exact, "files": files}
+        self.folder.update(**results.facts(), **more, finished=time.time())
 
 
 def _notes(layers: list[LayerResult]) -> list[str]:

@@ -83,7 +83,8 @@ def log_folder(
 
 def _runs_of(store: Store, result: str) -> dict[str, Any]:
     """The runs that earlier attempts made for this result."""
-    found, token = {}, None
+    found: dict[str, Any] = {}
+    token = None
     while True:
         page = store.client.search_runs(
             [store.experiment_id],
