@@ -1,5 +1,7 @@
 """The `lpfeatures` command. Each command imports the library only when it runs."""
 
+import atexit
+import gc
 import io
 import sys
 from collections.abc import Callable, Sequence
@@ -48,6 +50,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command and exit. A fault in the input gets one message, and the status 2."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # a label may be outside the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
+    atexit.register(gc.freeze)  # or Python ends by searching every loaded library for garbage
     try:
         with warnings_shown_once():
             app(arguments, prog_name="lpfeatures")

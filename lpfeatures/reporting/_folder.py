@@ -144,7 +144,7 @@ class ResultFolder:
         self.update()
         for name in listed(self.path, earlier, "models"):
             shutil.rmtree(self.path / name, ignore_errors=True)
-        for name in listed(self.path, earlier, "files") + [*map(Path, _RESULT_FILES)]:
+        for name in [*listed(self.path, earlier, "files"), *map(Path, _RESULT_FILES)]:
             with suppress(OSError):
                 (self.path / name).unlink()
 

@@ -1,5 +1,6 @@
 """The whole job for one network: both experiments, the result folder, the report and MLflow."""
 
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures.process import BrokenProcessPool
@@ -105,17 +106,14 @@ class Job:
         if not left:
             return [done[layer] for layer in self.layers]
         results = run_layers(self.network, self.plan, left, jobs, scheduler)
-        with stage(title) as progress, closing(results):
+        # While workers train, this process only waits. So it makes a new store meanwhile.
+        waits = scheduler is not None or min(core_count(jobs), len(left)) > 1
+        with stage(title) as progress, _connecting(store if waits else None), closing(results):
             progress(len(done), len(self.layers))
             for result in results:
                 self.folder.save_part(f"layer-{result.layer}", asdict(result))
                 done[result.layer] = result
                 progress(len(done), len(self.layers))
-                if store is not None:
-                    # This process only waits while the workers work, so it makes a new store now.
-                    with suppress(TrackingError):  # logging will meet it again, and report it
-                        store.connect()
-                    store = None
         return [done[layer] for layer in self.layers]
 
     def _top_k(self, stage: Stage, threads: int) -> pd.DataFrame:
@@ -157,6 +155,21 @@ class Job:
         files = ["config.toml", *write_results(results, self.folder.path, exact=exact)]
         more = {"experiment": self.config.experiment, "exact_csv": exact, "files": files}
         self.folder.update(**results.facts(), **more, finished=time.time())
+
+
+@contextmanager
+def _connecting(store: Store | None) -> Iterator[None]:
+    """Connect in the background. A block that fails, as on Ctrl-C, does not wait for that."""
+
+    def attempt() -> None:
+        if store is not None:
+            with suppress(TrackingError):  # logging will meet it again, and report it
+                store.connect()
+
+    thread = threading.Thread(target=attempt, daemon=True)
+    thread.start()
+    yield
+    thread.join()
 
 
 def _notes(layers: list[LayerResult]) -> list[str]:
