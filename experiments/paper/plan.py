@@ -33,7 +33,7 @@ class Sizes:
     sweep_networks: int = 20  # a point of the sweeps and of the threshold study
     top_k_repeats: int = 5
     repeats: int = 3  # of the AUROC tables, and of top-k accuracy on a network of many layers
-    many_layers: int = 40  # past this, AUROC is measured on a sample, with uniform negatives
+    many_layers: int = 40  # past this, AUROC is measured once on a sample, with uniform negatives
     sample: int | None = 24
     noise_layers: int = 4
     noise_networks: int = 5
@@ -125,7 +125,7 @@ def jobs(sizes: Sizes) -> dict[str, list[Job]]:
         if many:
             order = np.random.default_rng(measure.SEED).permutation(len(layers))
             layers = tuple(layers[i] for i in order[: sizes.sample])
-        shared = {"network": network, "layer": layers, "repeats": sizes.repeats}
+        shared = {"network": network, "layer": layers, "repeats": 1 if many else sizes.repeats}
         studies["auroc"] += _grid(
             measure.supervised, protocol=PROTOCOLS, negatives="uniform", **shared
         )

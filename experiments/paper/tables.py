@@ -187,6 +187,8 @@ def auroc(rows: pd.DataFrame) -> Tables:
         ours = _by_repeat(part, "protocol", "auroc")
         return {"published": published.get(features)} | {p: estimate(ours[p]) for p in ours}
 
+    # A sample of layers is measured once, and its interval is over those layers.
+    rows = rows.assign(repeat=rows["repeat"].astype(str).where(rows["repeats"] > 1, rows["layer"]))
     uniform = rows[rows["negatives"] == "uniform"]
     keys = ["network", "protocol", "negatives", "model"]
     return {

@@ -7,8 +7,9 @@ from typing import Annotated, Any
 import typer
 
 from .._errors import InputError, check_count
+from ..reporting._words import counted
 from ._options import ExactCsv, Jobs, Network, Reading, Scoring, Seed, Tracking
-from ._terminal import counted, progress_bar, say
+from ._terminal import progress_bar, say
 
 _MOST_ROWS_SHOWN = 20  # when the list also goes to a file
 
@@ -70,9 +71,7 @@ def predict(
     with progress_bar("Ranking the pairs") as progress, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Expected precision")  # it is printed under the list
         table = ranker.top(layer or None, top, node, progress=progress)
-        table["reason"] = ""
-        for label, rows in table.groupby("layer", sort=False):
-            table.loc[rows.index, "reason"] = ranker.explain(label, rows)["reason"]
+        table["reason"] = ranker.explain(None, table)["reason"]
     if out is not None:
         write_table(table, out, exact=exact_csv)
     _show(table, len(table) if out is None else _MOST_ROWS_SHOWN)

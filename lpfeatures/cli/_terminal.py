@@ -11,7 +11,6 @@ from rich.console import Console
 from rich.text import Text
 
 from .._errors import InputWarning, LeakageWarning
-from ..reporting._words import counted as counted
 
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 

@@ -63,7 +63,7 @@ class Candidates:
         layers = list(zip(split.hidden, net.keys, strict=True))
         self._kinds = SparseColumns(
             [np.concatenate(parts) for parts in layers],
-            [np.repeat(np.int8([HIDDEN, KNOWN]), [len(a), len(b)]) for a, b in layers],
+            [np.repeat(np.array([HIDDEN, KNOWN], np.int8), [len(a), len(b)]) for a, b in layers],
         )
 
     def blocks(self, size: int) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:

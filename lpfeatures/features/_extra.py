@@ -11,7 +11,7 @@ from ..heuristics._graph import Graph
 from ..heuristics._scorer import Scorer
 from ._base import ColumnSource
 from ._matrix import Part, allocate
-from ._structure import Named, Structure
+from ._structure import Named, Structure, check_layers
 from ._transformers import CorrelatedTransformer
 
 
@@ -41,10 +41,11 @@ class _ExtraColumns:
     scorer: Scorer
     layer: int
 
+    def _graphs(self, target: Graph) -> list[Graph]:
+        return [target if i == self.layer else x for i, x in enumerate(self.scorer.graphs)]
+
     def _structure(self, target: Graph) -> Structure:
-        graphs = list(self.scorer.graphs)
-        graphs[self.layer] = target
-        return Structure(self.scorer, graphs, [self.layer])
+        return Structure(self.scorer, self._graphs(target), [self.layer])
 
     def _of(self, structure: Structure, u: np.ndarray, v: np.ndarray) -> Named:
         target, scores = structure.graphs[self.layer], self.scorer.scores
@@ -61,8 +62,7 @@ class _ExtraColumns:
         return self._names
 
     def check(self, target: Graph) -> str:
-        graphs = dict(enumerate(self.scorer.graphs)) | {self.layer: target}
-        return self.scorer.check(graphs, self.scorer.scores)
+        return check_layers(self.scorer, self._graphs(target))
 
     @serial_blas()
     def compute(self, u: np.ndarray, v: np.ndarray, parts: Sequence[Part]) -> np.ndarray:

@@ -4,6 +4,7 @@ With t target layers and p pairs, every array of values broadcasts to (t, p).
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import linalg, sparse
@@ -20,6 +21,18 @@ Named = Iterator[tuple[str, np.ndarray]]
 _RIDGE = 1.0  # on columns of length 1
 
 
+def _union(graphs: Sequence[Graph]) -> Graph:
+    # A given beta suits the layers, and may be past the limit of their union.
+    settings = replace(graphs[0].settings, beta=None)
+    return Graph(distinct(np.concatenate([graph.keys for graph in graphs])), graphs[0].n, settings)
+
+
+def check_layers(scorer: Scorer, graphs: Sequence[Graph]) -> str:
+    """Check the options, and say how path scores are computed on the layers and their union."""
+    scorer.check(dict(enumerate(graphs)), scorer.scores)
+    return scorer.check({0: _union(graphs)}, scorer.scores)  # no layer has a larger component
+
+
 class Structure:
     """A network whose layers are `graphs`, prepared for the inputs of any pairs and targets."""
 
@@ -28,9 +41,10 @@ class Structure:
         """Only `layers` may be targets later, and only one of them may differ from the stored."""
         self.scorer, self.graphs, self.layers = scorer, graphs, np.array(layers)
         keys = [graph.keys for graph in graphs]
-        self.union = scorer.graph(distinct(np.concatenate(keys)))
+        self.union = _union(graphs)
         self.sizes = np.array([len(part) for part in keys], dtype=float)
         self.degrees = np.array([graph.degree for graph in graphs])
+        self.total_degree = self.degrees.sum(axis=0)
         self._bits = SparseColumns(keys, [np.ones(len(part)) for part in keys])
         self._stack = Stack(graphs)
         bits = self._bits.at(self.union.keys)
@@ -63,7 +77,7 @@ class Structure:
             "neighbour_degree": _ratio(around, own),
             "clustering": np.array([graph.clustering for graph in graphs]),
             "union_degree": self.union.degree,
-            "other_degree": self.degrees.sum(axis=0) - own,
+            "other_degree": self.total_degree - own,
             "other_layers": active.sum(axis=0) - np.sign(own),
             **{f"degree_{name}": mix @ self.degrees for name, mix in self.mixes.items()},
             "root_degree_fit": _regressions(roots @ roots.T)[self.layers] @ roots,
@@ -121,9 +135,8 @@ class Structure:
     def _ends(self, rows: np.ndarray, u: np.ndarray, v: np.ndarray) -> Named:
         """What is known of each end. `high` is the one with more edges in the target layer."""
         layers = self.layers[rows]
-        total = self.degrees.sum(axis=0)
-        rank = self.degrees[layers] + total / (total.max() + 1)
-        lead = rank[:, u] - rank[:, v]
+        lead = 2 * (self.degrees[:, u] - self.degrees[:, v])[layers]
+        lead += np.sign(self.total_degree[u] - self.total_degree[v])
         u_leads, tied = lead > 0, np.nonzero(lead == 0)
 
         def ordered(name: str, of_u: np.ndarray, of_v: np.ndarray) -> Named:
@@ -135,8 +148,8 @@ class Structure:
             yield f"{name}_high", high
 
         for name, values in self._of_nodes.items():
-            values = values[rows] if len(values) > 1 else values
-            yield from ordered(name, values[:, u], values[:, v])
+            own = rows if len(values) > 1 else [0]
+            yield from ordered(name, values.take(u, axis=1)[own], values.take(v, axis=1)[own])
         from_u, from_v = (self._stack.crossings(layers, *ends) for ends in ((u, v), (v, u)))
         for name, of_u, of_v in zip(("cross2", "cross3"), from_u, from_v, strict=True):
             yield from ordered(name, of_u.astype(np.float32, "C"), of_v.astype(np.float32, "C"))

@@ -100,13 +100,13 @@ class Labels:
             ) from None
         missed = np.flatnonzero(codes < 0)
         if len(missed):
-            which, labels = pd.factorize(given[missed])
+            which, absent = pd.factorize(given[missed])
             if (which < 0).any():
                 raise InputError(
                     f"The {self.kind} label at position {missed[which < 0][0]} is missing "
                     "(None or NaN). Fill it in or remove it."
                 )
-            codes[missed] = np.array([self._code_of_text(x) for x in labels.tolist()])[which]
+            codes[missed] = np.array([self._code_of_text(x) for x in absent.tolist()])[which]
         return codes
 
     def _code_of_text(self, label: object) -> int:

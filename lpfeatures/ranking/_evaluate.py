@@ -10,6 +10,7 @@ from ..evaluation._baselines import TOP_K_COLUMNS, BaselinePlan
 from ..evaluation._hiding import Candidates, Split
 from ..evaluation._selection import Progress
 from ..evaluation._top_k import HIDDEN, KNOWN, Tally
+from ..features._structure import check_layers
 from ..network._indexed import IndexedNetwork
 from ..network._keys import locate, pair_keys
 from ._fitted import Engine, fit
@@ -67,6 +68,6 @@ def _tally(engine: Engine, split: Split, layers: list[int], which: str) -> pd.Da
         "k": k,
         "n_candidates": ranked,
         "candidates": candidates.description,
-        "paths": scorer.check(dict(enumerate(scorer.graphs)), scorer.scores),
+        "paths": check_layers(scorer, scorer.graphs),
     }
     return pd.DataFrame(facts)

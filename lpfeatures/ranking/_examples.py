@@ -100,8 +100,7 @@ def _resemblance(inputs: Inputs, u: np.ndarray, v: np.ndarray) -> np.ndarray:
     """The mean of six cheap guesses at each cell, each summing to about the layer's size."""
     structure, n = inputs.structure, inputs.net.n
     sizes, degrees = structure.sizes[:, None] + 1, structure.degrees
-    total = degrees.sum(axis=0)
-    total = total / max(total.sum(), 1)
+    total = structure.total_degree / max(2 * structure.sizes.sum(), 1)
     du, dv = degrees[:, u], degrees[:, v]
     guess = du * dv / (2 * sizes) + (du * total[v] + dv * total[u]) / 2 + sizes / (n * (n - 1) / 2)
     guess += (structure.bits(u, v) @ next(iter(structure.mixes.values())).T).T

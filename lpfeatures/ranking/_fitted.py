@@ -11,7 +11,7 @@ from .._errors import InputError
 from .._runtime import serial_blas, thread_map
 from ..heuristics._scorer import ScoreOptions, Scorer
 from ..network._indexed import IndexedNetwork
-from ..network._keys import key_ends, pair_keys
+from ..network._keys import distinct, key_ends, pair_keys
 from ._examples import Cells, make_examples
 from ._inputs import Inputs
 from ._model import Model
@@ -85,6 +85,13 @@ class Engine:
         thread_map(fill, self.slices(len(u)), self.threads)
         return out
 
+    def cell_log_odds(self, layer: np.ndarray, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+        """Of each pair in its own layer."""
+        out = np.empty(len(u))
+        for target, rows in by_layer(layer):
+            out[rows] = self.log_odds([target], u[rows], v[rows])[0]
+        return out
+
     def best(self, layers: Sequence[int], k: int, node: int | None, report: Report) -> Listed:
         """The k best cells that are not edges. Ties go by layer, then by pair."""
         if node is not None:
@@ -121,7 +128,8 @@ class Engine:
         keys, scores = np.empty((len(layers), 0), np.int64), np.empty((len(layers), 0))
         for start in range(0, len(blocks), _BLOCKS_A_MERGE):
             parts = thread_map(score, blocks[start : start + _BLOCKS_A_MERGE], self.threads)
-            keys, scores = map(np.hstack, zip((keys, scores), *parts, strict=True))
+            keys = np.hstack([keys, *(part[0] for part in parts)])
+            scores = np.hstack([scores, *(part[1] for part in parts)])
             kept = np.array([_best(*row, k) for row in zip(keys, scores, strict=True)])
             keys, scores = (np.take_along_axis(x, kept, axis=1) for x in (keys, scores))
         row, column = np.nonzero(scores > -np.inf)
@@ -133,6 +141,11 @@ class Engine:
         keys = np.concatenate([pair_keys(u, v, n) for u, v in self.pool.blocks()])
         order = np.argsort(keys)
         return keys[order], self.log_odds(layers, *key_ends(keys, n))[:, order]
+
+
+def by_layer(layer: np.ndarray) -> list[tuple[int, np.ndarray]]:
+    """Each layer that occurs, with its rows."""
+    return [(int(each), np.flatnonzero(layer == each)) for each in distinct(layer)]
 
 
 def _best(keys: np.ndarray, scores: np.ndarray, k: int) -> np.ndarray:

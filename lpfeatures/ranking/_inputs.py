@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._runtime import thread_map
+from .._errors import InputError
+from .._runtime import Memo, thread_map
 from ..features._structure import Named, Structure
 from ..heuristics._scorer import Block, ScoreOptions, Scorer, evaluate
 from ..network._indexed import IndexedNetwork
@@ -21,6 +22,7 @@ class Inputs:
         self.scorer = scorer = Scorer(net, options, threads)
         self.structure = Structure(scorer, scorer.graphs, range(len(net.keys)))
         self.block_size = int(np.clip(_CELLS_A_BLOCK // len(net.keys), 256, 2**16))
+        self._memo = Memo()
 
     def columns(self, layers: np.ndarray, u: np.ndarray, v: np.ndarray) -> Named:
         """Each input's name, and values that broadcast to (len(layers), len(u))."""
@@ -31,15 +33,11 @@ class Inputs:
             {name: values[layers] for name, values in every.scaled.items()},
             every.present[layers],
         )
-        for heuristic in scorer.heuristics:
-            yield heuristic.name, evaluate(heuristic, self._weights(layers), own, every)
-        yield from self.structure.columns(layers, u, v, own)
-
-    def _weights(self, layers: np.ndarray) -> dict:
-        scorer = self.scorer
         targets = [(layer, scorer.graphs[layer]) for layer in layers]
-        key = "weights", layers.tobytes()
-        return self.structure.union.memo(key, lambda: scorer.weights(scorer.heuristics, targets))
+        weights = self._memo(tuple(layers), lambda: scorer.weights(scorer.heuristics, targets))
+        for heuristic in scorer.heuristics:
+            yield heuristic.name, evaluate(heuristic, weights, own, every)
+        yield from self.structure.columns(layers, u, v, own)
 
     def at(self, layer: np.ndarray, keys: np.ndarray) -> dict[str, np.ndarray]:
         """The inputs of single cells: the pair `keys[i]` in the layer `layer[i]`."""
@@ -69,5 +67,7 @@ class Inputs:
             if name in rows:
                 out[rows.pop(name)] = values
         if rows:
-            raise KeyError(next(iter(rows)))
+            raise InputError(
+                f"The ranker needs the unknown input {next(iter(rows))!r}. Upgrade lpfeatures."
+            )
         return out.reshape(len(names), -1)

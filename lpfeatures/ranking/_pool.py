@@ -12,7 +12,7 @@ from ._inputs import Inputs
 
 MOST_CELLS = 12_000_000  # pairs times layers, up to which every pair is scored
 
-_PARTNERS = 6  # of each kind, for each edge that a node has
+_MOST_PARTNERS = 24  # of each kind, for each edge that a node has
 _WIDEST = 1000  # neighbours of one node that a walk goes on to
 _ONWARD = 50  # the best nodes two steps away, from which a third step is taken
 
@@ -41,18 +41,18 @@ def _generate(inputs: Inputs) -> np.ndarray:
     edges = sum(len(graph.keys) for graph in graphs)
     # Each end of an edge brings partners of two kinds, and about half of those are new.
     affordable = MOST_CELLS / len(inputs.net.keys) / (2 * max(edges, 1))
-    partners = float(np.clip(affordable, 1, 4 * _PARTNERS))
-    found = thread_map(lambda graph: _likely(graph, partners), graphs, inputs.threads)
+    partners = float(np.clip(affordable, 1, _MOST_PARTNERS))
+    found = thread_map(lambda graph: _likely(graph, union, partners), graphs, inputs.threads)
     return distinct(np.concatenate([union.keys, *found]))
 
 
-def _likely(graph: Graph, partners: float) -> np.ndarray:
+def _likely(graph: Graph, union: Graph, partners: float) -> np.ndarray:
     """Each node's best partners by walks of two and three steps, and the pairs of hubs."""
     degree, adjacency = graph.degree, graph.adjacency
     quota = np.minimum(np.ceil(partners * degree), graph.n).astype(np.int64)
     walked = _best_partners(adjacency.indptr, adjacency.indices, quota)
     # The i-th largest hub meets the first budget / i nodes, as in the top of a product.
-    order = np.argsort(-degree, kind="stable")
+    order = np.lexsort((-union.degree, -degree))
     budget = partners * len(graph.keys) / 4 + 1000
     rank = np.arange(min(graph.n, int(budget**0.5)))
     reach = np.minimum(budget // (rank + 1), graph.n).astype(np.int64)

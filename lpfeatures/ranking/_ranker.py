@@ -14,6 +14,7 @@ from .._errors import InputError, LeakageWarning, check_choices, check_count, wa
 from .._runtime import Seed, as_seed, core_count
 from ..evaluation._selection import Progress, chosen_layers
 from ..features._matrix import announce_paths
+from ..features._structure import check_layers
 from ..heuristics._properties import BUILT_IN
 from ..heuristics._scorer import ScoreOptions, Scorer
 from ..io._atomic import StrPath
@@ -21,7 +22,7 @@ from ..network._keys import contains, key_ends, pair_keys
 from ..network._multiplex import Multiplex, indexed
 from . import _saving
 from ._explain import EXPLANATION, explanations
-from ._fitted import Engine, Fitted, Report, fit
+from ._fitted import Engine, Fitted, Report, by_layer, fit
 from ._hold_out import forecast
 
 
@@ -88,7 +89,7 @@ class LinkRanker(BaseEstimator):
         options = ScoreOptions(**{name: getattr(self, name) for name in vars(ScoreOptions())})
         names = check_choices("layer property", self.correlations, BUILT_IN)
         scorer = Scorer(net, replace(options, correlations=names))
-        announce_paths(scorer.check(dict(enumerate(scorer.graphs)), scorer.scores), self.paths)
+        announce_paths(check_layers(scorer, scorer.graphs), self.paths)
         # The scores are spelt out, so that a saved ranker ignores any that are added later.
         options = replace(options, heuristics=scorer.scores, correlations=names)
         return self._adopt(
@@ -144,12 +145,14 @@ class LinkRanker(BaseEstimator):
         return table
 
     def score_pairs(self, layer: Hashable, pairs: Any) -> np.ndarray:
-        """The score of each pair of node labels in one layer, of shape (p,)."""
-        target, u, v = self._codes(layer, pairs)
-        return expit(self._engine().log_odds([target], u, v)[0])
+        """The score of each pair of node labels in `layer`, of shape (p,).
+
+        With ``layer=None``, `pairs` is a table that names each row's layer, as that of `top` does.
+        """
+        return expit(self._engine().cell_log_odds(*self._codes(layer, pairs)))
 
     def explain(self, layer: Hashable, pairs: Any) -> pd.DataFrame:
-        """The evidence for each pair in one layer.
+        """The evidence for each pair. The arguments are those of `score_pairs`.
 
         Returns
         -------
@@ -159,9 +162,12 @@ class LinkRanker(BaseEstimator):
         the log-odds. `reason` is one line of text.
         """
         engine = self._engine()
-        target, u, v = self._codes(layer, pairs)
-        table = self._table(u, v, np.full(len(u), target), engine.log_odds([target], u, v)[0])
-        table = table.join(pd.DataFrame(explanations(engine, target, u, v), columns=EXPLANATION))
+        where, u, v = self._codes(layer, pairs)
+        told: dict[int, tuple] = {}
+        for target, rows in by_layer(where):
+            told |= zip(rows, explanations(engine, target, u[rows], v[rows]), strict=True)
+        table = self._table(u, v, where, engine.cell_log_odds(where, u, v))
+        table = table.join(pd.DataFrame([told[row] for row in range(len(u))], columns=EXPLANATION))
         return table.set_axis(pairs.index) if isinstance(pairs, pd.DataFrame) else table
 
     def save(self, path: StrPath) -> None:
@@ -182,17 +188,25 @@ class LinkRanker(BaseEstimator):
         self._live.threads = core_count(self.n_jobs)
         return self._live
 
-    def _codes(self, layer: Hashable, pairs: Any) -> tuple[int, np.ndarray, np.ndarray]:
+    def _codes(self, layer: Hashable, pairs: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The layer and the two ends of each pair."""
         net = self._engine().net
-        target, (u, v) = net.layers.code(layer), net.pair_codes(pairs)
-        if known := int(contains(net.keys[target], pair_keys(u, v, net.n)).sum()):
+        u, v = net.pair_codes(pairs)
+        if layer is not None:
+            where = np.full(len(u), net.layers.code(layer))
+        elif isinstance(pairs, pd.DataFrame) and "layer" in pairs:
+            where = net.layers.codes(pairs["layer"])
+        else:
+            raise InputError("Name a layer, or give a table with source, target and layer.")
+        keys = pair_keys(u, v, net.n)
+        if known := sum(contains(net.keys[i], keys[rows]).sum() for i, rows in by_layer(where)):
             warn(
                 f"{known:,} of these {len(u):,} pairs are edges that the ranker was fitted on. "
                 "Their inputs include the edge itself, so their scores mean nothing. To test the "
                 "ranker, fit it on a network without the test edges.",
                 LeakageWarning,
             )
-        return target, u, v
+        return where, u, v
 
     def _table(
         self, u: np.ndarray, v: np.ndarray, layer: np.ndarray, log_odds: np.ndarray

@@ -76,7 +76,8 @@ def train(
     used = abs(output) * np.linalg.norm(hidden, axis=1) > 1e-4  # the penalty leaves many idle
     weights = b[:-1] / spread, hidden[used] / spread, offsets[used], output[used]
     intercept = b[-1] + blend[-1] + np.maximum(offsets[~used], 0) @ output[~used]
-    model = Model(tuple(names), scale, centre, float(intercept), *map(np.float32, weights))
+    single = (x.astype(np.float32) for x in weights)
+    model = Model(tuple(names), scale, centre, float(intercept), *single)
     return model, held @ blend
 
 

@@ -14,6 +14,7 @@ from .._errors import InputError, unknown
 from ._canvas import add_legend, canvas, light_grid, series_style, set_ticks, write
 
 _MOST_TICKS = 40
+_NEVER_POOLED = ("protocol", "negatives", "hide")
 _AXIS_NAMES = {
     "accuracy": "top-k accuracy",
     "auroc": "AUROC",
@@ -79,7 +80,7 @@ def plot_top_k(table: pd.DataFrame, *, title: str | None = None, ax: Axes | None
     for (form, score), value in cells.items():
         row, columns = forms.index(form), [scores.index(score)] if score else range(len(scores))
         grid[row, list(columns)] = value
-        ink = "white" if value > 0.6 * best else "black"
+        ink = "white" if value > 0.7 * best else "black"
         style: dict[str, Any] = {"color": ink, "weight": "bold" if value == best > 0 else "normal"}
         middle = sum(columns) / len(columns)
         ax.text(middle, row, f"{value:.3f}", ha="center", va="center", size=9, **style)
@@ -183,6 +184,12 @@ def _means(table: pd.DataFrame, keys: list[str], metric: str) -> tuple[pd.DataFr
     table = table[table[metric].notna()]
     if table.empty or not pd.api.types.is_numeric_dtype(table[metric]):
         raise InputError(f"The column {metric!r} holds no numbers, so there is nothing to plot.")
+    for column in _NEVER_POOLED:
+        if column in table and (table.groupby(keys, observed=True)[column].nunique() > 1).any():
+            raise InputError(
+                f"The table mixes the {column!r} values {table[column].unique().tolist()}, whose "
+                "mean would say nothing. Plot the rows of one at a time."
+            )
     varied = [c for c in ("repeat", "layer") if c in table and table[c].nunique() > 1]
     unit = [column for column in varied if column not in keys][:1]
     grouping: dict[str, Any] = {"sort": False, "observed": True, "dropna": False}

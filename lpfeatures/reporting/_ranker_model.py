@@ -16,7 +16,6 @@ _SCRIPT = '''\
 """Scores a table with the columns source, target and layer."""
 
 import mlflow
-import numpy as np
 import pandas as pd
 
 import lpfeatures as lp
@@ -30,15 +29,7 @@ class Ranker(mlflow.pyfunc.PythonModel):
         table = pd.DataFrame(model_input)
         if list(table.columns) == [0, 1, 2]:
             table.columns = ["source", "target", "layer"]
-        if not {"source", "target", "layer"} <= set(table.columns):
-            raise lp.InputError(
-                f"The input has the columns {list(table.columns)}. Give source, target and layer."
-            )
-        scores = np.empty(len(table))
-        which, layers = pd.factorize(table["layer"], use_na_sentinel=False)
-        for number, layer in enumerate(layers):
-            scores[which == number] = self.ranker.score_pairs(layer, table[which == number])
-        return scores
+        return self.ranker.score_pairs(None, table)
 
 
 mlflow.models.set_model(Ranker())

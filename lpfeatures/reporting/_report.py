@@ -20,6 +20,7 @@ from ._findings import (
     top_k_parts,
 )
 from ._results import Results
+from ._words import counted
 
 _DPI = 150  # the page shows 100 dots an inch, so text stays sharp on dense screens
 
@@ -71,7 +72,7 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters |= {"figure": _figure, "signed": _signed, "setting": _setting}
-    environment.filters["counted"] = lambda n, noun: f"{n:,} {noun}{'s' * (n != 1)}"
+    environment.filters["counted"] = counted
     environment.tests["nan"] = math.isnan
     return environment
 
