@@ -125,7 +125,8 @@ class Engine:
             report(next(done) / len(blocks))
             return np.broadcast_to(pair_keys(*block, self.net.n), scores.shape), scores
 
-        keys, scores = np.empty((len(layers), 0), np.int64), np.empty((len(layers), 0))
+        keys: np.ndarray = np.empty((len(layers), 0), np.int64)
+        scores: np.ndarray = np.empty((len(layers), 0))
         for start in range(0, len(blocks), _BLOCKS_A_MERGE):
             parts = thread_map(score, blocks[start : start + _BLOCKS_A_MERGE], self.threads)
             keys = np.hstack([keys, *(part[0] for part in parts)])

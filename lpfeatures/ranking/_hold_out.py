@@ -23,7 +23,8 @@ class Forecast:
         verdict = "" if self.better_than_chance else " That is no better than chance."
         return (
             f"Expected precision: {_percent(self.expected_precision)}, against "
-            f"{_percent(self.chance)} for random pairs, if one link in {FOLDS} is missing.{verdict}"
+            f"{_percent(self.chance)} for random pairs, as found by hiding one link in {FOLDS}."
+            f"{verdict}"
         )
 
 

@@ -30,8 +30,8 @@ class LinkRanker(BaseEstimator):
     """Ranks the missing links of a network, having learnt from that network alone.
 
     `fit` hides a tenth of the known edges, several times over, and trains one model for all layers
-    to tell them from the non-edges. A score estimates the probability that a pair is a missing
-    link if one link in ten is missing, so scores can be compared across layers.
+    to tell them from the non-edges. A score estimates the probability that such a pair is one of
+    the hidden edges, so scores can be compared across layers.
 
     Parameters
     ----------

@@ -48,6 +48,14 @@ def test_364_layers_are_clustered_with_their_labels_and_no_two_labels_touch():
         assert all(box.count_overlaps(boxes) == 1 for box in boxes)
 
 
+def test_settings_are_never_pooled():
+    with pytest.raises(lp.InputError, match="mixes the 'negatives' values"):
+        lp.plot_auroc(auroc_rows([0.9, 0.7], negatives=["uniform", "hard"]))
+    table = pd.DataFrame({"heuristic": "ra", "accuracy": [0.2, 0.3], "hide": ["all", "one"]})
+    with pytest.raises(lp.InputError, match="mixes the 'hide' values"):
+        lp.plot_top_k(table)
+
+
 def test_top_k_cells_average_layers_then_repeats_and_cwc_spans_its_row():
     rows = [("ra", 0, 0, 0.1), ("ra", 0, 1, 0.3), ("ra", 1, 0, 0.6), ("pa", 0, 0, 0.2)]
     rows += [("cwc_e", 0, 0, 0.7), ("cwh_e_pa", 0, 0, 0.5)]
