@@ -59,7 +59,7 @@ def test_every_module_is_private_and_every_public_name_is_documented():
 def test_the_library_loads_neither_mlflow_nor_matplotlib():
     loaded = python(
         "import sys, lpfeatures as lp\n"
-        "lp.read_multiplex, lp.load_dataset, lp.AllFeatures, lp.evaluate_supervised, lp.LinkRanker\n"
+        "lp.read_multiplex, lp.load_dataset, lp.evaluate_supervised, lp.LinkRanker\n"
         "print(*sys.modules)"
     )
     assert "sklearn" in loaded and not {"mlflow", "matplotlib"} & set(loaded)

@@ -9,8 +9,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from .._errors import InputError, unknown
+
+_LONG = 1000  # labels
 
 
 def as_text(label: object) -> str:
@@ -83,6 +87,8 @@ class Labels:
 
     def codes(self, labels: Iterable[Any]) -> np.ndarray:
         """The position of each label. One that is not found is tried again as text."""
+        if (found := self._find_text(labels)) is not None:
+            return found
         if isinstance(labels, pd.Series) and not isinstance(labels.dtype, np.dtype):
             # Arrow text and categories would make a Python object for each row.
             which, different = pd.factorize(labels)
@@ -108,6 +114,25 @@ class Labels:
                 )
             codes[missed] = np.array([self._code_of_text(x) for x in absent.tolist()])[which]
         return codes
+
+    @cached_property
+    def _texts(self) -> Any:
+        """The labels as an Arrow array, or None unless all are printable text."""
+        plain = all(isinstance(x, str) and x.isprintable() for x in self.as_tuple)
+        return pa.array(self.as_tuple, pa.large_string()) if plain else None
+
+    def _find_text(self, labels: Any) -> np.ndarray | None:
+        """A fast way to the positions, if every label is text and is found as it stands."""
+        # Arrow hashes all of our labels for each call, which only a long column repays.
+        long = isinstance(labels, pd.Series | np.ndarray) and len(labels) >= max(len(self), _LONG)
+        text = long and (isinstance(labels.dtype, pd.StringDtype) or labels.dtype.kind == "U")
+        if not text or self._texts is None:
+            return None
+        try:
+            found = pc.index_in(pa.array(labels, pa.large_string()), value_set=self._texts)
+        except (pa.ArrowException, UnicodeError):
+            return None
+        return None if found.null_count else np.asarray(found).astype(np.intp)
 
     def _code_of_text(self, label: object) -> int:
         code = self._by_text.get(as_text(label))

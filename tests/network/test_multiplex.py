@@ -111,3 +111,20 @@ def test_nothing_that_a_network_hands_out_can_change_it():
 def test_bad_input_names_its_cause(build, message):
     with pytest.raises(lp.InputError, match=message):
         build()
+
+
+@pytest.mark.parametrize("kind", [object, "string", "category", "numpy text"])
+def test_a_long_column_of_text_is_looked_up_like_a_short_one(kind):
+    nodes = ["7", "\u00e9", "b", "NA"]
+    net = lp.Multiplex.from_edges([("b", x, "x") for x in ("7", "NA")], nodes=nodes)
+
+    def product_of_degrees(last):
+        rows = [("7", "b"), ("NA", "7"), ("b", "\u00e9")] * 400 + [last]
+        pairs = np.array(rows) if kind == "numpy text" else pd.DataFrame(rows, dtype=kind)
+        return lp.score_pairs(net, "x", pairs, "pa").tolist()
+
+    assert product_of_degrees(("b", "NA")) == [2, 1, 0] * 400 + [2]
+    assert product_of_degrees(("e\u0301", "b")) == [2, 1, 0] * 400 + [0]
+    assert product_of_degrees((7, "b")) == [2, 1, 0] * 400 + [2]
+    with pytest.raises(lp.InputError, match="Unknown node 'c'"):
+        product_of_degrees(("c", "b"))
