@@ -1,6 +1,6 @@
 """ROC-AUC on the public GATNE splits (Cen et al., KDD 2019), from an ordinary pipeline.
 
-    python experiments/benchmark_gatne.py [amazon] [twitter]
+    python experiments/benchmark_gatne.py [amazon] [twitter] [--seeds 201,202]
 
 LPFEATURES_DATA names a folder with gatne_amazon/ and gatne_twitter/, each holding train.txt,
 valid.txt and test.txt from the repository THUDM/GATNE. The model learns from train.txt, and
@@ -10,7 +10,6 @@ that `LinkRanker` is trained for, so this uses its inputs with LightGBM.
 
 import argparse
 import os
-import time
 import warnings
 from pathlib import Path
 
@@ -64,14 +63,14 @@ def features(train: pd.DataFrame, nodes: np.ndarray, layer: int, asked: pd.DataF
     return rows, y, values, repeated
 
 
-def evaluate(folder: Path, seed: int) -> pd.DataFrame:
+def evaluate(folder: Path, seed: int) -> pd.Series:
+    """Percentages, as means over the layers that are tested."""
     train = read(folder, "train")
     held = pd.concat([read(folder, part).assign(part=part) for part in ("valid", "test")])
-    loops = held["source"] == held["target"]
-    print(f"{folder.name}: left out {loops.sum()} pairs that join a node to itself")
+    held = held[held["layer"].isin(held.loc[held["part"] == "test", "layer"])]
     nodes = np.unique(pd.concat([train, held])[PAIR])
     results = {}
-    for layer, asked in held[~loops].groupby("layer"):
+    for layer, asked in held.groupby("layer"):
         rows, y, values, repeated = features(train, nodes, layer, asked, seed)
         label, test = asked["label"].to_numpy(), (asked["part"] == "test").to_numpy()
         model = lightgbm.train(
@@ -91,18 +90,16 @@ def evaluate(folder: Path, seed: int) -> pd.DataFrame:
             "with them": roc_auc_score(label[test], score[test]),
             "share repeated": repeated[test & (label == 1)].mean(),
         }
-    table = 100 * pd.DataFrame(results).T
-    table.loc["mean"] = table.mean()
-    return table
+    return 100 * pd.DataFrame(results).mean(axis=1)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("names", nargs="*", default=["amazon", "twitter"])
-    parser.add_argument("--seed", type=int, default=101)
+    parser.add_argument("--seeds", default="201,202,203,204,205")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", lp.InputWarning)  # train.txt has reversed rows
     for name in arguments.names:
-        start = time.perf_counter()
-        table = evaluate(Path(os.environ["LPFEATURES_DATA"], f"gatne_{name}"), arguments.seed)
-        print(f"{table.round(2)}\n{time.perf_counter() - start:.0f} s\n")
+        folder = Path(os.environ["LPFEATURES_DATA"], f"gatne_{name}")
+        table = pd.DataFrame([evaluate(folder, int(x)) for x in arguments.seeds.split(",")])
+        print(f"{name}\n{table.agg(['mean', 'min', 'max']).round(2)}\n", flush=True)

@@ -1,6 +1,6 @@
 """LinkRanker against the best of the 42 heuristics, and the cost of `lpfeatures predict`.
 
-    python experiments/benchmark_ranker.py accuracy [NETWORK]... [--seeds 101,102] [--keep DIR]
+    python experiments/benchmark_ranker.py accuracy [NETWORK]... [--seeds 201,202] [--keep DIR]
     python experiments/benchmark_ranker.py cost [NETWORK]...
 
 Accuracy is top-k, with a quarter of every layer hidden, as in `lpfeatures run --ranker`. The best
@@ -72,7 +72,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("what", choices=list(NETWORKS))
     parser.add_argument("networks", nargs="*")
-    parser.add_argument("--seeds", default="101,102,103,104,105")
+    parser.add_argument("--seeds", default="201,202,203,204,205")
     parser.add_argument("--keep", type=Path)
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", lp.InputWarning)
