@@ -90,7 +90,9 @@ def top_k(network: str, reading: str, repeats: int) -> pd.DataFrame:
             "er": _threshold("er"),
             "degree": _threshold("degree"),
         }[reading]
-    return lp.evaluate_heuristics(net, repeats=repeats, random_state=SEED, n_jobs=1, **options)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Skipped as targets")  # docs/paper.md says which
+        return lp.evaluate_heuristics(net, repeats=repeats, random_state=SEED, n_jobs=1, **options)
 
 
 def top_k_among_own_nodes(network: str, repeats: int) -> pd.DataFrame:

@@ -25,7 +25,7 @@ class Ranker(mlflow.pyfunc.PythonModel):
     def load_context(self, context):
         self.ranker = lp.LinkRanker.load(context.artifacts["ranker"])
 
-    def predict(self, context, model_input, params=None):
+    def predict(self, context, model_input: pd.DataFrame, params=None):
         table = pd.DataFrame(model_input)
         if list(table.columns) == [0, 1, 2]:
             table.columns = ["source", "target", "layer"]
