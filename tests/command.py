@@ -1,7 +1,9 @@
 """Running the command in tests, and reading what it logged."""
 
+import os
 import subprocess
 import sys
+from signal import SIG_DFL, SIGINT, signal
 from typing import NamedTuple
 
 # As little work as still runs both experiments.
@@ -23,6 +25,8 @@ def start(*arguments, cwd=None):
         stderr=subprocess.PIPE,
         encoding="utf-8",
         start_new_session=True,
+        # A shell's background job ignores Ctrl-C, and would pass that on.
+        preexec_fn=(lambda: signal(SIGINT, SIG_DFL)) if os.name == "posix" else None,
     )
 
 

@@ -17,6 +17,8 @@ from ..network._multiplex import Multiplex, indexed
 from ._cross_fitting import assign_folds, cross_fitted
 from ._matrix import Part, announce_paths
 
+_FEWEST_TO_TELL_A_LAYER = 10  # rows of each class
+
 
 class ColumnSource(Protocol):
     """What a transformer's columns must offer. `Columns` is the usual one."""
@@ -108,6 +110,8 @@ class PairTransformer(TransformerMixin, BaseEstimator):
             graph = columns.scorer.graphs[layer]
         else:
             graph = columns.scorer.graph(distinct(keys[labels]))
+        if labels is not None:
+            _warn_of_wrong_layer(columns.scorer, layer, keys, labels)
         self.paths_ = columns.check(graph)
         announce_paths(self.paths_, self.paths)
         validate_data(
@@ -145,6 +149,23 @@ class PairTransformer(TransformerMixin, BaseEstimator):
         tags.input_tags.categorical = True
         tags.transformer_tags.preserves_dtype = []
         return tags
+
+
+def _warn_of_wrong_layer(scorer: Scorer, layer: int, keys: np.ndarray, labels: np.ndarray) -> None:
+    """Labels that are another layer's own would be given away by that layer's features."""
+    net, edges = scorer.network, int(labels.sum())
+    if min(edges, len(keys) - edges) < _FEWEST_TO_TELL_A_LAYER:
+        return
+    if np.array_equal(contains(net.keys[layer], keys), labels):
+        return
+    agreement = np.where(labels, 1, -1) @ scorer.present(keys)
+    if agreement.max() == edges:
+        other, target = (net.layers.as_tuple[i] for i in (agreement.argmax(), layer))
+        warn(
+            f"y marks exactly the edges of layer {other!r}, but the target is layer {target!r}, so "
+            f"the features give the answer away. Pass layer={other!r}, or pairs of {target!r}.",
+            LeakageWarning,
+        )
 
 
 def is_edge(y: Any, rows: int) -> np.ndarray:

@@ -100,13 +100,14 @@ def text_table(text: bytes, delimiter: str | None, notes: list[str]) -> Table:
 
 def split_cells(lines: pa.Array, skipped: np.ndarray, delimiter: str, quote: str | None) -> Table:
     """The rows of the lines that are not `skipped`."""
+    whole = lines  # a quoted cell may hold a line's end, and the spaces around it
     if delimiter == SPACES:
         lines = pc.ascii_trim_whitespace(lines)
     if quote is not None and _quotes_are_idle(lines, skipped, delimiter, quote):
         lines, quote = pc.replace_substring(lines, quote, ""), None
     if quote is not None:
         if delimiter == SPACES:
-            lines = pc.replace_substring(lines, "\t", SPACES)
+            lines = pc.replace_substring(whole, "\t", SPACES)
         try:
             return _split_quoted(lines, skipped, delimiter, quote, strict=True)
         except InputError:  # often just a space after a closing quote

@@ -90,7 +90,7 @@ def _header(table: Table, wanted: Wanted | None) -> tuple[list[str], Table] | No
             return None
     names = table.row(row)
     if row:
-        table.notes.append(f"What stands above the header, {table.where(row)}, was skipped.")
+        table.notes.append(f"The header is in {table.where(row)}; what is above was skipped.")
     rows = table.select(slice(row + 1, None))
     if (again := rows.copies(names)).any() and not table.headed:
         rows.notes.append(

@@ -49,7 +49,7 @@ def xlsx_table(data: bytes, sheet: str | None, notes: list[str]) -> Table:
     if len(likely) != 1:
         raise InputError(
             f"The sheets {', '.join(map(repr, likely or tables))} could each hold the edges. "
-            "Choose one with --sheet (sheet=)."
+            "Choose one with --sheet (sheet=). If each is a layer, save them as files in a folder."
         )
     notes.append(f"Of {len(tables)} sheets, only {likely[0]!r} was read; --sheet picks another.")
     return tables[likely[0]]

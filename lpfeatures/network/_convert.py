@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,14 @@ Names = Iterable[Hashable] | None
 
 ONLY_LAYER = "1"  # the label of the layer of an input that names none
 
+_ROLES = ("source", "target", "layer")
+_SYNONYMS = {
+    "source": ("from", "src"),
+    "target": ("to", "dst"),
+    "layer": ("relation", "type"),
+    "weight": (),
+}
+
 
 def from_rows(rows: Any, nodes: Names, layers: Names) -> IndexedNetwork:
     remedy = "Give (source, target, layer) rows, or a DataFrame with those columns."
@@ -23,18 +32,30 @@ def from_rows(rows: Any, nodes: Names, layers: Names) -> IndexedNetwork:
         if isinstance(rows, str) or not isinstance(rows, Iterable):
             raise InputError(f"{rows!r} is not a list of edges. {remedy}")
         return from_columns(split_rows(rows, 3, remedy), nodes, layers)
-    roles = ["source", "target", "layer"]
-    if not set(roles) <= set(rows.columns):
-        # Unnamed columns go by position, unless a name says that they are in another order.
-        if rows.shape[1] != 3 or any(
-            name in roles and name != role for name, role in zip(rows.columns, roles, strict=True)
-        ):
-            raise InputError(f"The edges have the columns {list(rows.columns)}. {remedy}")
-        if rows.columns[2] == "weight":
-            raise InputError(f"The edges have a weight but no layer column. {remedy}")
-        rows = rows.set_axis(roles, axis="columns")
-    weights = rows["weight"].to_numpy() if "weight" in rows else None
-    return from_columns([as_array(rows[role]) for role in roles], nodes, layers, weights)
+    places, notes = _places(list(rows.columns), remedy)
+    found = {role: as_array(rows.iloc[:, place]) for role, place in places.items()}
+    found.setdefault("layer", np.full(len(rows), ONLY_LAYER, dtype=object))
+    network = from_columns([found[role] for role in _ROLES], nodes, layers, found.get("weight"))
+    return replace(network, notes=notes)
+
+
+def _places(names: list[Any], remedy: str) -> tuple[dict[str, int], tuple[str, ...]]:
+    """The position of each role among a table's columns, and what had to be assumed."""
+    words = [str(name).strip().lower() for name in names]
+    places = {}
+    for role, synonyms in _SYNONYMS.items():
+        if given := [word for word in (role, *synonyms) if word in words]:
+            places[role] = words.index(given[0])
+    if set(_ROLES) <= places.keys():
+        return places, ()
+    if places.keys() - {"weight"} == {"source", "target"} and len(places) == len(names):
+        return places, ()
+    # Other columns go by position, unless a name says that they are in another order.
+    by_position = dict(zip(_ROLES, range(len(names)), strict=False))
+    if len(names) not in (2, 3) or not places.items() <= by_position.items():
+        raise InputError(f"The edges have the columns {names}. {remedy}")
+    note = f"The columns {names} were taken to be {', '.join(by_position)}."
+    return by_position, (note,) if all(isinstance(name, str) for name in names) else ()
 
 
 def from_columns(

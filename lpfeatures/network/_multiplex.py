@@ -45,6 +45,9 @@ class Multiplex:
     ) -> "Multiplex":
         """From (source, target, layer) rows, or a DataFrame with those columns.
 
+        A DataFrame's columns may be in any case and order, or be called from, to and type. With
+        only the two ends it is one layer, named "1".
+
         `nodes` and `layers` fix the order, and may add ones without edges. Without them the
         labels are sorted, so the order of the rows does not matter.
         """

@@ -16,6 +16,11 @@ EXPLANATION = ("other_layers", "common_neighbours", "inputs", "reason")
 _INPUTS_SHOWN = 5
 _NAMES_IN_A_REASON = 2
 # The first pattern that an input's name matches says in words what kind of evidence it is.
+_WITHIN_A_LAYER = {
+    r"(cn|jc|ra|aa|cross2)(_|$)": "common neighbours",
+    r"l3|katz|rpr|cross3": "longer paths in this layer",
+    r"": "its ends' links in this layer",
+}
 _KINDS = {
     r"expected_fit|elsewhere_expected|(union|c?cwh_.*)_pa$": "its ends' links in other layers",
     r"cwc_|ccwh_|elsewhere": "the other layers that have it",
@@ -24,10 +29,7 @@ _KINDS = {
         "its ends' links in other layers"
     ),
     r"cwh_|union_": "closeness across the layers",
-    r"(cn|jc|ra|aa)(_|$)": "common neighbours",
-    r"l3|katz|rpr": "longer paths in this layer",
-    r"": "its ends' links in this layer",
-}
+} | _WITHIN_A_LAYER
 
 
 @serial_blas()
@@ -37,7 +39,7 @@ def explanations(engine: Engine, layer: int, u: np.ndarray, v: np.ndarray) -> li
     graph = engine.inputs.scorer.graphs[layer]
     by_edges = Scorer(net, replace(options, correlations="edge", threshold=None))
     correlation = by_edges.correlation("e", [(layer, graph)])[0]
-    kinds = np.array([_kind(name) for name in model.names])
+    kinds = np.array([_kind(name, len(net.keys) == 1) for name in model.names])
     rows = []
     for part in engine.slices(len(u)):
         effects = model.contributions(engine.prepared(np.array([layer]), u[part], v[part])).T
@@ -58,8 +60,11 @@ def explanations(engine: Engine, layer: int, u: np.ndarray, v: np.ndarray) -> li
     return rows
 
 
-def _kind(name: str) -> str:
-    return next(kind for pattern, kind in _KINDS.items() if re.match(pattern, name))
+def _kind(name: str, one_layer: bool) -> str:
+    kinds = _WITHIN_A_LAYER if one_layer else _KINDS
+    if one_layer:  # it is its own union, and CWH is its own score
+        name = re.sub(r"^(union|c?cwh_[^_]+)_", "", name)
+    return next(kind for pattern, kind in kinds.items() if re.match(pattern, name))
 
 
 def _reason(layers: dict[Any, float], neighbours: list[Any], by_kind: dict[str, float]) -> str:

@@ -19,8 +19,14 @@ class Forecast:
     chance: float
     better_than_chance: bool
 
-    def __str__(self) -> str:
+    def summary(self, scores: np.ndarray) -> str:
+        """In words, for a list with these scores."""
         verdict = "" if self.better_than_chance else " That is no better than chance."
+        if not verdict and len(scores) and scores.mean() < self.expected_precision / 2:
+            verdict = (
+                " But these pairs are weaker than the hidden links were: their scores suggest "
+                f"only {_percent(scores.mean())}."
+            )
         return (
             f"Expected precision: {_percent(self.expected_precision)}, against "
             f"{_percent(self.chance)} for random pairs, as found by hiding one link in {FOLDS}."

@@ -139,9 +139,10 @@ class LinkRanker(BaseEstimator):
         searched = "all pairs"
         if focus is None and engine.pool.keys is not None:
             searched = f"{engine.pool.count:,} generated pairs"
-        table.attrs = {**vars(outlook), "summary": str(outlook), "candidates": searched}
+        summary = outlook.summary(table["score"].to_numpy())
+        table.attrs = {**vars(outlook), "summary": summary, "candidates": searched}
         if len(table) and not outlook.better_than_chance:
-            warn(str(outlook))
+            warn(summary)
         return table
 
     def score_pairs(self, layer: Hashable, pairs: Any) -> np.ndarray:
@@ -191,13 +192,13 @@ class LinkRanker(BaseEstimator):
     def _codes(self, layer: Hashable, pairs: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The layer and the two ends of each pair."""
         net = self._engine().net
+        if layer is None and not (isinstance(pairs, pd.DataFrame) and "layer" in pairs):
+            raise InputError("Name a layer, or give a DataFrame with source, target and layer.")
         u, v = net.pair_codes(pairs)
-        if layer is not None:
-            where = np.full(len(u), net.layers.code(layer))
-        elif isinstance(pairs, pd.DataFrame) and "layer" in pairs:
+        if layer is None:
             where = net.layers.codes(pairs["layer"])
         else:
-            raise InputError("Name a layer, or give a table with source, target and layer.")
+            where = np.full(len(u), net.layers.code(layer))
         keys = pair_keys(u, v, net.n)
         if known := sum(contains(net.keys[i], keys[rows]).sum() for i, rows in by_layer(where)):
             warn(

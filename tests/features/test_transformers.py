@@ -117,6 +117,13 @@ def test_transforming_fitted_edges_warns_even_reversed_unless_cv_is_off():
         lp.AllFeatures(NET, "L1").fit(X, y).transform(X[y == 0])
 
 
+def test_pairs_labelled_for_another_layer_warn():
+    net = networks.noise(n=40)
+    X, y = lp.make_pairs(net, "L0")
+    with pytest.warns(lp.LeakageWarning, match="edges of layer 'L0', but the target is layer 'L1'"):
+        lp.AllFeatures(net, "L1").fit(X, y)
+
+
 def test_a_pair_listed_both_ways_round_is_hidden_from_both_rows():
     net = lp.Multiplex.from_edges([(0, 1, "x"), (2, 3, "x")])
     step = lp.MonoplexFeatures(net, "x", heuristics="katz", cv=KFold(2))

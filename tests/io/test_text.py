@@ -59,7 +59,7 @@ SAME_IN_SILENCE = {
 
 SAME_WITH_A_REMARK = {
     "cp1252": (CSV.encode("cp1252"), "cp1252, as in 'Zoë'"),
-    "title": ("Links from Ada to Bo\nMay, 2020\n\n" + CSV, "above the header, line 4"),
+    "title": ("Links from Ada to Bo\nMay, 2020\n\n" + CSV, "header is in line 4"),
     "two files joined": (
         HEAD + lines("{0},{1},{2}", ROWS[:2]) + "\ufeff" + HEAD + lines("{0},{1},{2}", ROWS[2:]),
         "Repeats of the header",
@@ -260,3 +260,9 @@ def test_whatever_is_folded_or_dropped_is_counted_in_one_warning(tmp_path):
         "directed_edges": 5,
     }
     assert "rows of weight 0 dropped: 1" in said
+
+
+def test_a_quoted_line_end_survives_between_spaces(tmp_path):
+    text = 'source target layer \n  "a\nb" "c d" x  \n"c d"\te x\t\n'
+    net, _ = read(save(tmp_path, text))
+    assert net.to_frame().to_numpy().tolist() == [["a\nb", "c d", "x"], ["c d", "e", "x"]]

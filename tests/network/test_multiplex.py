@@ -128,3 +128,14 @@ def test_a_long_column_of_text_is_looked_up_like_a_short_one(kind):
     assert product_of_degrees((7, "b")) == [2, 1, 0] * 400 + [2]
     with pytest.raises(lp.InputError, match="Unknown node 'c'"):
         product_of_degrees(("c", "b"))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_frames_columns_go_by_name_or_else_by_position_with_a_warning():
+    net = lp.Multiplex.from_edges([("a", "b", "x"), ("b", "c", "y")])
+    frame = net.to_frame()[["layer", "source", "target"]]
+    for names in (["Layer", " Source", "TARGET"], ["Type", "From", "To"]):
+        assert lp.Multiplex.from_edges(frame.set_axis(names, axis=1)) == net
+    assert lp.Multiplex.from_edges(frame[["target", "source"]]).layers == ("1",)
+    with pytest.warns(lp.InputWarning, match="taken to be source, target, layer"):
+        assert lp.Multiplex.from_edges(net.to_frame().set_axis(list("pqr"), axis=1)) == net

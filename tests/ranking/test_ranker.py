@@ -79,6 +79,14 @@ def test_a_layer_of_noise_is_called_no_better_than_chance_beside_layers_that_are
         assert not ranker.top("noise").attrs["better_than_chance"]
 
 
+def test_a_ring_that_lacks_nothing_gets_a_caveat_and_reasons_within_its_one_layer():
+    ring = [(i, (i + step) % 60, "only") for i in range(60) for step in (1, 2, 3)]
+    ranker = lp.LinkRanker().fit(lp.Multiplex.from_edges(ring))
+    best = ranker.top(k=5)
+    assert "weaker than the hidden links" in best.attrs["summary"]
+    assert not ranker.explain(None, best)["reason"].str.contains("layers|others").any()
+
+
 def test_one_seed_gives_the_same_scores_on_any_number_of_threads(monkeypatch):
     monkeypatch.setattr(_inputs, "_CELLS_A_BLOCK", 1500)  # several blocks, to share out
     one, two, other = (
