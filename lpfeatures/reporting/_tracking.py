@@ -154,7 +154,9 @@ def _classifiers(results: Results) -> Iterator[_Run]:
         params |= {f"model.{name}": value for name, value in settings.items()}
         metrics = _metrics(rows, "auroc", "auroc", keys)
         metrics["average_precision"] = rows["average_precision"].mean()
-        name = _name(model, features, results.name, *_unusual(protocol, negatives))
+        # The optimistic runs top any sort by AUROC, and the UI cuts names short: so that is first.
+        warning, drawn = _unusual(protocol, negatives)
+        name = _name(warning, model, features, results.name, drawn)
         yield _Run(name, "classifier", params, metrics)
 
 

@@ -4,6 +4,7 @@ import zlib
 
 import numpy as np
 import pytest
+import sklearn
 from sklearn.utils.estimator_checks import estimator_checks_generator
 
 import lpfeatures as lp
@@ -79,4 +80,6 @@ CASES = [
 
 @pytest.mark.parametrize(("estimator", "check"), CASES)
 def test_estimator_check(estimator, check):
+    if sklearn.__version__.startswith("1.6.") and "positive_only" in repr(check):
+        pytest.skip("this release's check subtracts a float from its own integer array, and fails")
     check(estimator)

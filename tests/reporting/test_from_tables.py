@@ -31,7 +31,7 @@ def test_tables_become_runs_and_protocols_are_not_pooled(store_uri, auroc, top_k
     run_id = lp.log_to_mlflow(*auroc, top_k, network=NET, name="toy", params={"rho": 0.8})
     runs = {run.info.run_name: run for run in logged_runs(store_uri)}
     assert runs["toy · holdout and paper"].info.run_id == run_id and len(runs) == 5
-    names = "nb · multiplex · toy", "nb · multiplex · toy · paper protocol"
+    names = "nb · multiplex · toy", "paper protocol · nb · multiplex · toy"
     for name, table in zip(names, auroc, strict=True):
         assert runs[name].data.metrics["auroc"] == pytest.approx(table["auroc"].mean())
     accuracy = top_k.query("heuristic == 'cn'")["accuracy"].mean()
