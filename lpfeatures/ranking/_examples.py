@@ -34,6 +34,19 @@ class Cells:
     weight: np.ndarray  # how many cells it stands for
 
 
+def by_layer(layer: np.ndarray) -> list[tuple[int, np.ndarray]]:
+    """Each layer that occurs, with its rows."""
+    return [(int(each), np.flatnonzero(layer == each)) for each in distinct(layer)]
+
+
+def are_edges(net: IndexedNetwork, layer: np.ndarray, key: np.ndarray) -> np.ndarray:
+    """Whether each pair is an edge of its own layer."""
+    found = np.empty(len(key), dtype=bool)
+    for each, rows in by_layer(layer):
+        found[rows] = contains(net.keys[each], key[rows])
+    return found
+
+
 def make_examples(
     net: IndexedNetwork,
     options: ScoreOptions,
@@ -89,10 +102,7 @@ def _non_edges(
 
     drawn = thread_map(draw, zip(blocks, rng.spawn(len(blocks)), strict=True), inputs.threads)
     layer, key, weight = map(np.concatenate, zip(*drawn, strict=True))
-    absent = np.ones(len(key), dtype=bool)
-    for each in distinct(layer):
-        rows = np.flatnonzero(layer == each)
-        absent[rows] = ~contains(whole.keys[each], key[rows])
+    absent = ~are_edges(whole, layer, key)
     return layer[absent], key[absent], weight[absent]
 
 

@@ -61,9 +61,9 @@ def explanations(engine: Engine, layer: int, u: np.ndarray, v: np.ndarray) -> li
 
 
 def _kind(name: str, one_layer: bool) -> str:
-    kinds = _WITHIN_A_LAYER if one_layer else _KINDS
+    kinds = _KINDS
     if one_layer:  # it is its own union, and CWH is its own score
-        name = re.sub(r"^(union|c?cwh_[^_]+)_", "", name)
+        kinds, name = _WITHIN_A_LAYER, re.sub(r"^(union|c?cwh_[^_]+)_", "", name)
     return next(kind for pattern, kind in kinds.items() if re.match(pattern, name))
 
 

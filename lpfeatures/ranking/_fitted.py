@@ -11,8 +11,8 @@ from .._errors import InputError
 from .._runtime import serial_blas, thread_map
 from ..heuristics._scorer import ScoreOptions, Scorer
 from ..network._indexed import IndexedNetwork
-from ..network._keys import distinct, key_ends, pair_keys
-from ._examples import Cells, make_examples
+from ..network._keys import key_ends, pair_keys
+from ._examples import Cells, by_layer, make_examples
 from ._inputs import Inputs
 from ._model import Model
 from ._pool import Pool
@@ -142,11 +142,6 @@ class Engine:
         keys = np.concatenate([pair_keys(u, v, n) for u, v in self.pool.blocks()])
         order = np.argsort(keys)
         return keys[order], self.log_odds(layers, *key_ends(keys, n))[:, order]
-
-
-def by_layer(layer: np.ndarray) -> list[tuple[int, np.ndarray]]:
-    """Each layer that occurs, with its rows."""
-    return [(int(each), np.flatnonzero(layer == each)) for each in distinct(layer)]
 
 
 def _best(keys: np.ndarray, scores: np.ndarray, k: int) -> np.ndarray:

@@ -18,11 +18,12 @@ from ..features._structure import check_layers
 from ..heuristics._properties import BUILT_IN
 from ..heuristics._scorer import ScoreOptions, Scorer
 from ..io._atomic import StrPath
-from ..network._keys import contains, key_ends, pair_keys
+from ..network._keys import key_ends, pair_keys
 from ..network._multiplex import Multiplex, indexed
 from . import _saving
+from ._examples import are_edges, by_layer
 from ._explain import EXPLANATION, explanations
-from ._fitted import Engine, Fitted, Report, by_layer, fit
+from ._fitted import Engine, Fitted, Report, fit
 from ._hold_out import forecast
 
 
@@ -199,8 +200,7 @@ class LinkRanker(BaseEstimator):
             where = net.layers.codes(pairs["layer"])
         else:
             where = np.full(len(u), net.layers.code(layer))
-        keys = pair_keys(u, v, net.n)
-        if known := sum(contains(net.keys[i], keys[rows]).sum() for i, rows in by_layer(where)):
+        if known := int(are_edges(net, where, pair_keys(u, v, net.n)).sum()):
             warn(
                 f"{known:,} of these {len(u):,} pairs are edges that the ranker was fitted on. "
                 "Their inputs include the edge itself, so their scores mean nothing. To test the "
