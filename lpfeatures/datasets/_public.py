@@ -38,7 +38,7 @@ def load_dataset(name: str, *, names: bool = True) -> "Multiplex":
     names : bool
         Label nodes and layers by name. With False they keep the ids of the edge file.
     """
-    from ..io._file import Options
+    from ..io._source import Options
     from ..io._read import read_indexed
     from ..network._multiplex import Multiplex
 

@@ -14,10 +14,10 @@ from .._errors import InputError
 from ..network._convert import ONLY_LAYER
 from ..network._indexed import IndexedNetwork
 from ..network._labels import Labels, natural_order
-from ._columns import OPTION
-from ._infer import could_be_layer
-from ._layout import Layout
-from ._table import SHEET_ERROR, flags, matches, texts
+from .tables._columns import OPTION
+from .tables._infer import could_be_layer
+from .tables._layout import Layout
+from .tables._table import SHEET_ERROR, flags, matches, texts
 
 ZERO = r"(?i)^([+-]?(0+[.,]?0*|[.,]0+)(e[+-]?[0-9]+)?|false)$"
 _ONE = r"(?i)^(\+?0*1([.,]0*)?(e[+-]?0+)?|true|)$"

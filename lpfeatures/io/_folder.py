@@ -12,13 +12,20 @@ from .._errors import InputError
 from ..network._labels import natural_order
 from ._bytes import reading
 from ._edges import Edges, repeated
-from ._file import Options, read_file
-from ._formats import BY_EXTENSION, split_name
-from ._names import name_file
-from ._table import texts, tidy
+from ._source import Options, Source
+from .formats import BY_EXTENSION, split_name
+from .formats._names import name_file
+from .tables._table import texts, tidy
 
 _ALSO_TABLES = ("", "edgelist", "el", "dat", "tab", "ncol")
 _NO_LAYER = re.compile(r"(?i)readme.*|licen[cs]e.*|citation|(.*[_-])?(nodes|layers|layout)")
+
+
+def read_file(path: Path, options: Options, layer: str | None = None) -> Edges:
+    """The edges of a file. `layer` is given if the file is one layer of a folder."""
+    with reading(path):
+        source = Source.open(path, options, layer)
+        return source.format.module.read(source)
 
 
 def read_folder(folder: Path, options: Options) -> Edges:
@@ -28,7 +35,7 @@ def read_folder(folder: Path, options: Options) -> Edges:
         if not files:
             raise InputError("It holds no file of edges. Put in one for each layer, as work.csv.")
     # A published data set: one .edges file with its name files.
-    whole = [p for p in files if split_name(p)[1] == "edges" and _is_whole(p)]
+    whole = [p for p in files if split_name(p.name)[1] == "edges" and _is_whole(p)]
     if len(whole) == 1:
         edges, read = read_file(whole[0], options), whole
         entries = files
@@ -42,17 +49,17 @@ def read_folder(folder: Path, options: Options) -> Edges:
 
 
 def _is_layer(path: Path, options: Options) -> bool:
-    stem, extension = split_name(path)
+    stem, extension = split_name(path.name)
     known = options.format is not None or extension in (*BY_EXTENSION, *_ALSO_TABLES)
     return known and path.is_file() and not _NO_LAYER.fullmatch(stem)
 
 
 def _is_whole(path: Path) -> bool:
-    return split_name(path)[0].endswith("multiplex") or name_file(path, "layer") is not None
+    return split_name(path.name)[0].endswith("multiplex") or name_file(path, "layer") is not None
 
 
 def _read_layers(files: list[Path], options: Options) -> dict[str, Edges]:
-    names = [tidy(split_name(path)[0]) for path in files]
+    names = [tidy(split_name(path.name)[0]) for path in files]
     layers: dict[str, Edges] = {}
     for place in natural_order(names):
         path, name = files[place], names[place]

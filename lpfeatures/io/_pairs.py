@@ -5,12 +5,12 @@ import pandas as pd
 from .._errors import warn
 from ._atomic import StrPath
 from ._bytes import as_path, reading
-from ._columns import Columns
 from ._edges import ZERO
-from ._file import Options, load, to_table
-from ._infer import BINARY, guess_pairs
-from ._layout import lay_out
-from ._table import among, matches
+from ._source import Options, Source
+from .tables._columns import Columns
+from .tables._infer import BINARY, guess_pairs
+from .tables._layout import lay_out
+from .tables._table import among, matches
 
 
 def read_pairs(
@@ -29,10 +29,9 @@ def read_pairs(
     """
     options = Options.checked(columns, format, encoding, delimiter, sheet)
     found = as_path(path)
-    notes: list[str] = []
     with reading(found):
-        table = to_table(*load(found, options), options, notes)
-        layout = lay_out(table, options.wanted, guess_pairs)
+        table = Source.open(found, options).table()
+        layout = lay_out(table, options.columns, guess_pairs)
         layout.check_rows()
         roles = [role for role in ("source", "target", "layer") if role in layout.places]
         frame = pd.DataFrame({role: layout.column(role).to_pandas() for role in roles})
@@ -43,6 +42,6 @@ def read_pairs(
                     binary.argmin(), "has another label than 0 or 1", "Mend it."
                 )
             frame["label"] = (~matches(labels, ZERO)).astype(int)
-    if notes:
+    if notes := table.notes:
         warn(f"{found}: {' '.join(notes)}")
     return frame

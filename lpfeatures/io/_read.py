@@ -4,10 +4,10 @@ from ..network._indexed import IndexedNetwork
 from ..network._multiplex import Multiplex, announced
 from ._atomic import StrPath
 from ._bytes import as_path, reading
-from ._columns import Columns
 from ._edges import to_network
-from ._file import Options, read_file
-from ._folder import read_folder
+from ._folder import read_file, read_folder
+from ._source import Options
+from .tables._columns import Columns
 
 
 def read_multiplex(

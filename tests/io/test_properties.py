@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import lpfeatures as lp
 from lpfeatures.io._pairs import read_pairs
-from lpfeatures.io._table import tidy
 from lpfeatures.io._write import write_table
+from lpfeatures.io.tables._table import tidy
 
 from .helpers import edge_set, expected, read, save
 

@@ -11,7 +11,7 @@ import pytest
 import lpfeatures as lp
 from lpfeatures.io import _limits
 
-from .helpers import CLEAN, ROWS, edge_set, expected, lines, read, save
+from ..helpers import CLEAN, ROWS, edge_set, expected, lines, read, save
 
 FRAME = pd.DataFrame(ROWS, columns=["source", "target", "layer"])
 

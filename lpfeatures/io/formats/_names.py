@@ -3,15 +3,27 @@
 import re
 from pathlib import Path
 
-from ._bytes import read_bytes, reading, to_utf8
-from ._delimited import SPACES, text_table
-from ._formats import split_name
-from ._table import Table, is_number
+from .._bytes import read_bytes, reading, to_utf8
+from .._edges import Edges, listing
+from .._source import Source
+from ..tables._delimited import SPACES, text_table
+from ..tables._table import Table, is_number
+from . import split_name
+
+
+def with_names(edges: Edges, source: Source) -> Edges:
+    """The edges, with the nodes and layers that the name files beside them list."""
+    options = source.options
+    for kind, listed in (("node", edges.nodes), ("layer", edges.layers)):
+        if source.layer is None and (file := name_file(source.path, kind)):
+            names = read_names(file, options.encoding, source.notes)
+            listed.update(listing(kind, names, options.names, source.notes))
+    return edges
 
 
 def name_file(edges: Path, kind: str) -> Path | None:
     """For X_multiplex.edges or X.edges, the file X_nodes.txt or X_layers.txt."""
-    stem = split_name(edges)[0]
+    stem = split_name(edges.name)[0]
     for prefix in (stem, re.sub(r"(?i)[_-](multiplex|edges)$", "", stem)):
         for ending in ("txt", "txt.gz"):
             path = edges.with_name(f"{prefix}_{kind}s.{ending}")

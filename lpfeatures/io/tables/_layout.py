@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from .._errors import InputError, unknown
+from ..._errors import InputError, unknown
 from ._columns import OPTION, Wanted
 from ._header import HEADER_ROWS, find_header, named_roles
 from ._infer import BINARY, LAYER_FIRST, Guess, could_be_layer, guess_edges, guess_extended

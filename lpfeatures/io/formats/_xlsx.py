@@ -1,4 +1,4 @@
-"""Excel workbooks and Parquet files into a table."""
+"""Excel workbooks."""
 
 import datetime
 import io
@@ -8,21 +8,24 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
-from .._errors import InputError, unknown
-from ..network._labels import as_text
-from . import _limits
-from ._bytes import parsing
-from ._header import find_header
-from ._table import Table, texts
+from ..._errors import InputError, unknown
+from ...network._labels import as_text
+from .. import _limits
+from .._bytes import parsing
+from .._source import Source
+from ..tables._header import find_header
+from ..tables._table import Table
+from . import _table
+
+read = _table.read
 
 
-def xlsx_table(data: bytes, sheet: str | None, notes: list[str]) -> Table:
+def table(source: Source) -> Table:
     """The named sheet, or else the only one that holds edges."""
     import openpyxl
 
+    data, sheet, notes = source.data, source.options.sheet, source.notes
     with parsing("an Excel workbook"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # openpyxl remarks on styles and extensions
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -80,47 +83,3 @@ def _cell_text(cell: Any) -> str:
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         return value.date().isoformat()
     return as_text(value)
-
-
-def parquet_table(data: bytes, notes: list[str]) -> Table:
-    """The columns of a Parquet file as text, under a row of their names."""
-    import pyarrow.parquet as pq
-
-    with parsing("Parquet"):
-        file = pq.ParquetFile(pa.BufferReader(data))
-        names, about = file.schema_arrow.names, file.metadata
-        if about.num_rows * len(names) > _limits.MOST_CELLS:
-            raise InputError(
-                f"It has more than the limit of {_limits.MOST_CELLS:,} cells. Keep only the "
-                "columns of the edges."
-            )
-        _limits.check_size(
-            sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
-        )
-        parts, size = [texts(names)], 0
-        for batch in file.iter_batches(batch_size=2**14):
-            size += batch.nbytes
-            _limits.check_size(size)
-            by_column = pa.concat_arrays([_as_texts(column) for column in batch.columns])
-            parts.append(
-                by_column.take(np.arange(len(by_column)).reshape(len(names), -1).T.ravel())
-            )
-        cells = pa.concat_arrays(parts)
-        cells.validate(full=True)
-        rows = len(cells) // len(names)
-    spans = np.full(rows, len(names))
-    return Table.of(cells, spans, np.arange(rows), unit="Row", headed=True, notes=notes)
-
-
-def _as_texts(column: pa.Array) -> pa.Array:
-    if pa.types.is_floating(column.type):
-        # pandas stores whole numbers as floats once one is missing.
-        values = column.cast(pa.float64()).to_numpy(zero_copy_only=False)
-        whole = (values == np.floor(values)) & (np.abs(values) < 2**63)
-        digits = pa.array(np.where(whole, values, 0).astype(np.int64)).cast(pa.large_string())
-        others = pa.array(values, from_pandas=True).cast(pa.large_string())
-        column = pc.if_else(pa.array(whole), digits, others)
-    try:
-        return column.cast(pa.large_string()).fill_null("")
-    except pa.ArrowException:  # lists, structs and raw bytes are no labels
-        return texts([""] * len(column))

@@ -9,7 +9,7 @@ import pytest
 
 import lpfeatures as lp
 
-from .helpers import CLEAN, ROWS, edge_set, expected, lines, read, save
+from ..helpers import CLEAN, ROWS, edge_set, expected, lines, read, save
 
 HEAD = "source,target,layer\n"
 BODY = lines("{0},{1},{2}")

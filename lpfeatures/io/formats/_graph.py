@@ -1,21 +1,19 @@
-"""GraphML, GEXF and GML, through NetworkX."""
+"""What the graph formats share."""
 
-import io
 import re
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from .._errors import InputError
-from ..network._convert import ONLY_LAYER
-from ..network._labels import as_text
-from ._bytes import parsing, to_utf8
-from ._columns import Wanted
-from ._edges import Edges, edges_of, listing
-from ._infer import guess_table
-from ._layout import lay_out
-from ._table import Table, tidy
+from ..._errors import InputError
+from ...network._convert import ONLY_LAYER
+from ...network._labels import as_text
+from .._bytes import to_utf8
+from .._edges import Edges, edges_of, listing
+from .._source import Source
+from ..tables._infer import guess_table
+from ..tables._layout import lay_out
+from ..tables._table import Table, tidy
 
 _NOT_ATTRIBUTES = {"source", "target", "id", "key", "networkx_key", "viz", "graphics"}
 
@@ -29,10 +27,10 @@ class Graph:
     directed: int  # how many of the edges
 
 
-def graph_edges(
-    graph: Graph, wanted: Wanted | None, names: bool, notes: list[str], layer: str | None
-) -> Edges:
+def graph_edges(graph: Graph, source: Source) -> Edges:
     """Treat the edges' attributes as columns, so that the layer is found as in any table."""
+    wanted, names = source.options.columns, source.options.names
+    notes, layer = source.notes, source.layer
     keys = sorted({key for *_, data in graph.edges for key in data} - _NOT_ATTRIBUTES)
     rows = [[u, v, *(as_text(data.get(key, "")) for key in keys)] for u, v, data in graph.edges]
     table = Table.of_rows(
@@ -48,30 +46,7 @@ def graph_edges(
     return edges
 
 
-def read_graph(data: bytes, format: str, encoding: str | None, notes: list[str]) -> Graph:
-    import networkx as nx
-
-    with parsing(format), warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # NetworkX remarks on ports and untyped keys
-        if format == "gml":
-            text = to_utf8(data, encoding, notes).decode()
-            # Without this flag, NetworkX refuses a pair that is linked in two layers.
-            text = re.sub(r"\bmultigraph\s+[01]\b", "", text, count=1)
-            text = re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", text, count=1)
-            return _from_networkx(nx.parse_gml(text, label=None), {})
-        xml, directed, kinds = _plain_xml(data, encoding, notes)
-        if format == "gexf":
-            graph = nx.read_gexf(io.BytesIO(xml))
-            for *_, attributes in graph.edges(data=True):
-                if attributes["id"] in kinds:
-                    attributes["kind"] = kinds[attributes["id"]]
-        else:
-            graph = nx.read_graphml(io.BytesIO(xml), force_multigraph=True)
-        defaults = graph.graph.get("edge_default", {})
-        return replace(_from_networkx(graph, defaults), directed=directed)
-
-
-def _from_networkx(graph: Any, defaults: dict[str, Any]) -> Graph:
+def from_networkx(graph: Any, defaults: dict[str, Any]) -> Graph:
     # yEd, Gephi and GML call a node's name its label; igraph calls it its name.
     nodes = {
         as_text(node): as_text(data.get("name") or data.get("label") or "")
@@ -81,7 +56,7 @@ def _from_networkx(graph: Any, defaults: dict[str, Any]) -> Graph:
     return Graph(nodes, edges, len(edges) if graph.is_directed() else 0)
 
 
-def _plain_xml(
+def plain_xml(
     data: bytes, encoding: str | None, notes: list[str]
 ) -> tuple[bytes, int, dict[str, str]]:
     """The document as NetworkX can safely and wholly read it.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
-from .._errors import InputError, check_choice
+from ..._errors import InputError, check_choice
 from ._header import named_roles
 from ._table import tidy
 

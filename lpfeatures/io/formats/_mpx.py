@@ -6,18 +6,20 @@ from collections import defaultdict
 import numpy as np
 import pyarrow as pa
 
-from .._errors import InputError
-from ._delimited import split_cells, split_lines
-from ._edges import Edges, edges_of
-from ._infer import EXTENDED
-from ._layout import Layout
-from ._table import Table, among, matches
+from ..._errors import InputError
+from .._edges import Edges, edges_of
+from .._source import Source
+from ..tables._delimited import split_cells, split_lines
+from ..tables._infer import EXTENDED
+from ..tables._layout import Layout
+from ..tables._table import Table, among, matches
 
 _SECTIONS = ("VERSION", "TYPE", "LAYERS", "ACTORS", "VERTICES", "EDGES")
 _ALIASES = {"NODES": "VERTICES", "INTRALAYER EDGES": "EDGES"}
 
 
-def read_mpx(text: bytes, delimiter: str | None, notes: list[str]) -> Edges:
+def read(source: Source) -> Edges:
+    text, delimiter, notes = source.text, source.options.delimiter, source.notes
     delimiter = delimiter or max(",;\t", key=lambda mark: text.count(mark.encode()))
     lines = split_lines(text)
     skipped = matches(lines, r'^\s*"?(--|#\s|#?$)')

@@ -7,11 +7,13 @@ read Pajek's own form of layers, ``*Edges :2 "work"``.
 import re
 from typing import Any
 
-from .._errors import InputError
-from . import _limits
-from ._delimited import split_lines
-from ._graphs import Graph
-from ._table import is_number
+from ..._errors import InputError
+from .. import _limits
+from .._edges import Edges
+from .._source import Source
+from ..tables._delimited import split_lines
+from ..tables._table import is_number
+from ._graph import Graph, graph_edges
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _LINKS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
@@ -19,7 +21,11 @@ _NOT_LINKS = ("*network", "*partition", "*vector", "*permutation", "*cluster")
 _STYLES = {"c", "p", "w", "s", "a", "ap", "lp", "lr", "lphi", "lc", "la", "fos", "font"}
 
 
-def read_pajek(text: bytes) -> Graph:
+def read(source: Source) -> Edges:
+    return graph_edges(_parse(source.text), source)
+
+
+def _parse(text: bytes) -> Graph:
     graph = Graph({}, [], 0)
     section, relation, row = "*network", None, 0
     relations: dict[str, str] = {}

@@ -11,9 +11,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from .._errors import InputError
-from . import _limits
-from ._guard import unguard
+from ..._errors import InputError
+from .. import _limits
+from .._guard import unguard
 from ._header import named_roles
 from ._table import (
     MARKER,

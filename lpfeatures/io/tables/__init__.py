@@ -1,0 +1,1 @@
+"""Rows of text cells, and what each row and column of them means."""
