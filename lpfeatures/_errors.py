@@ -2,16 +2,20 @@
 
 import difflib
 import math
+import sys
+import threading
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from itertools import islice
 from numbers import Integral, Real
 from pathlib import Path
-from sys import _getframe
-from typing import Any
+from typing import Any, cast
 
 _PACKAGE = str(Path(__file__).parent)
 _MOST_NAMES_SEARCHED = 200_000
+# Python hides these from users, and catching warnings leaves that to the filters in force.
+_FOR_DEVELOPERS = (DeprecationWarning, PendingDeprecationWarning, ImportWarning, ResourceWarning)
 
 
 class InputError(ValueError):
@@ -28,10 +32,94 @@ class LeakageWarning(UserWarning):
 
 def warn(message: str, category: type[Warning] = InputWarning) -> None:
     """Warn, pointing at the nearest caller outside this package."""
-    frame, level = _getframe(), 1
+    if _this_thread.caught is not None:
+        _this_thread.caught.append(category(message))
+        return
+    frame, level = sys._getframe(), 1
     while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
+
+
+class _ThreadState(threading.local):
+    caught: list[Warning] | None = None
+
+
+_this_thread = _ThreadState()
+
+
+class _WhileCatching(type):
+    def __subclasscheck__(cls, category: type) -> bool:
+        catching = _this_thread.caught is not None
+        return category is cls or (catching and not issubclass(category, _FOR_DEVELOPERS))
+
+
+class _Caught(Warning, metaclass=_WhileCatching):
+    """Filters are shared by all threads. One on this category applies only to those that catch."""
+
+
+class _Router:
+    """Stands in for `warnings.showwarning` while any thread catches."""
+
+    def __init__(self) -> None:
+        self._lock, self._users, self._usual = threading.Lock(), 0, warnings.showwarning
+
+    def __call__(self, message: Any, *where: Any, **more: Any) -> None:
+        if _this_thread.caught is None:
+            self._usual(message, *where, **more)
+        else:
+            _this_thread.caught.append(message)
+
+    def __enter__(self) -> None:
+        with self._lock:
+            self._users += 1
+            if warnings.showwarning is not self:
+                self._usual, warnings.showwarning = warnings.showwarning, self
+            warnings.simplefilter("always", _Caught)
+
+    def __exit__(self, *error: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if self._users == 0:
+                filters = cast(list[Any], warnings.filters)
+                filters[:] = [entry for entry in filters if _Caught not in entry]
+                if warnings.showwarning is self:
+                    warnings.showwarning = self._usual
+
+
+_router = _Router()
+
+
+@contextmanager
+def caught_warnings() -> Iterator[list[Warning]]:
+    """Keep this thread's warnings in a list instead of showing them. Other threads are unaffected.
+
+    `warnings.catch_warnings` swaps state that the whole process shares, so two threads in it at
+    once take each other's warnings, and can leave all later ones hidden.
+    """
+    caught: list[Warning] = []
+    outer, _this_thread.caught = _this_thread.caught, caught
+    try:
+        with _router:
+            yield caught
+    finally:
+        _this_thread.caught = outer
+
+
+def import_lightgbm() -> Any:
+    """The module `lightgbm`. Its wheels need an OpenMP library, and do not bring one."""
+    try:
+        import lightgbm
+    except OSError as error:
+        cause = " ".join(str(error).split())
+        if "libomp" in cause:
+            remedy = "It needs libomp: on macOS, run `brew install libomp`."
+        elif "libgomp" in cause:
+            remedy = "It needs libgomp: on Debian or Ubuntu, run `apt install libgomp1`."
+        else:
+            remedy = f"Install it again with `pip install --force-reinstall lightgbm` ({cause})."
+        raise InputError(f"LightGBM cannot be loaded. {remedy}") from None
+    return lightgbm
 
 
 def unknown(kind: str, value: object, known: Iterable[object]) -> InputError:

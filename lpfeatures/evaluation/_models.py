@@ -11,7 +11,7 @@ from sklearn.naive_bayes import GaussianNB
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
 
-from .._errors import InputError, check_choice
+from .._errors import InputError, check_choice, import_lightgbm
 
 
 def _logistic_regression() -> Any:
@@ -21,9 +21,7 @@ def _logistic_regression() -> Any:
 
 
 def _lightgbm() -> Any:
-    from lightgbm import LGBMClassifier
-
-    return LGBMClassifier(
+    return import_lightgbm().LGBMClassifier(
         min_child_samples=5,  # the default of 20 allows no split on a layer of 18 edges
         # Coarse bins, small trees and a tenth of the columns keep thousands of columns affordable.
         max_bin=31,

@@ -1,6 +1,5 @@
 """The supervised experiment on one layer."""
 
-import warnings
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,7 +9,7 @@ from sklearn.metrics import average_precision_score, roc_auc_score
 from sklearn.model_selection import train_test_split
 from sklearn.pipeline import Pipeline
 
-from .._errors import check_choice, check_choices, check_count
+from .._errors import caught_warnings, check_choice, check_choices, check_count
 from .._runtime import serial_blas
 from ..features._transformers import FEATURE_SETS
 from ..heuristics._scorer import ScoreOptions, Scorer
@@ -95,10 +94,7 @@ class LayerResult:
 @serial_blas()
 def evaluate_layer(network: Multiplex, plan: Plan, layer: int, threads: int) -> LayerResult:
     result = LayerResult(layer)
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        # LightGBM 4.6 names an array's columns itself, and then misses the names.
-        warnings.filterwarnings("ignore", "X does not have valid feature names")
+    with caught_warnings() as caught:
         for repeat in range(plan.repeats):
             seed = plan.seed_of(layer, repeat)
             X, y = make_pairs(network, network.layers[layer], plan.negatives, random_state=seed)
@@ -107,7 +103,9 @@ def evaluate_layer(network: Multiplex, plan: Plan, layer: int, threads: int) -> 
                     reason = f"too few {kind} to split: {count}, of {_FEWEST_OF_A_CLASS} needed"
                     return LayerResult(layer, skipped=reason)
             _one_repeat(network, plan, repeat, X, y, threads, result)
-    result.notes = list(dict.fromkeys(str(warning.message) for warning in caught))
+    # LightGBM 4.6 names an array's columns itself, and then misses the names.
+    notes = dict.fromkeys(map(str, caught))
+    result.notes = [x for x in notes if not x.startswith("X does not have valid feature names")]
     return result
 
 

@@ -3,13 +3,12 @@
 import os
 import threading
 import time
-import warnings
 from collections.abc import Generator, Sequence
 from typing import Any
 
 from joblib import Parallel, delayed
 
-from .._errors import InputError
+from .._errors import InputError, caught_warnings
 from .._runtime import core_count
 from ..network._multiplex import Multiplex, indexed
 from ._one_layer import LayerResult, Plan, evaluate_layer
@@ -45,7 +44,7 @@ def run_layers(
             for result in results:  # noqa: UP028  (`yield from` would close it before we can)
                 yield result
         finally:
-            with warnings.catch_warnings(action="ignore"):  # that unfinished tasks are cancelled
+            with caught_warnings():  # that unfinished tasks are cancelled
                 results.close()
 
 
@@ -99,7 +98,7 @@ def _on_cluster(
             ) from None
         # As a task's result, the network goes to each worker once. Unlike scattered data, it is
         # made again if every worker that held it dies.
-        with warnings.catch_warnings(action="ignore"):  # that the graph is large
+        with caught_warnings():  # that the graph is large
             shared = client.submit(_identity, network, pure=False)
         futures = [
             client.submit(evaluate_layer, shared, plan, layer, 1, pure=False, priority=-rank)
