@@ -6,7 +6,7 @@ The names in ``__all__`` are the public API. Everything under the subpackages is
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from ._version import __version__ as __version__
 
 # Names load on first use, so that `lpfeatures --help` waits for no numerical library.
 _HOMES = {
@@ -23,8 +23,8 @@ _HOMES = {
     "evaluate_supervised": "evaluation._supervised",
     "layer_correlation": "features._scoring",
     "load_dataset": "datasets._public",
-    "log_ranker": "reporting._ranker_model",
-    "log_to_mlflow": "reporting._from_tables",
+    "log_ranker": "tracking._ranker_model",
+    "log_to_mlflow": "tracking._from_tables",
     "make_multiplex": "datasets._synthetic",
     "make_pairs": "evaluation._pairs",
     "plot_auroc": "reporting._figures",
@@ -60,8 +60,8 @@ if TYPE_CHECKING:
     from .reporting._figures import plot_correlation as plot_correlation
     from .reporting._figures import plot_sweep as plot_sweep
     from .reporting._figures import plot_top_k as plot_top_k
-    from .reporting._from_tables import log_to_mlflow as log_to_mlflow
-    from .reporting._ranker_model import log_ranker as log_ranker
+    from .tracking._from_tables import log_to_mlflow as log_to_mlflow
+    from .tracking._ranker_model import log_ranker as log_ranker
 
 
 def __getattr__(name: str) -> Any:

@@ -15,8 +15,9 @@ import lpfeatures as lp
 PACKAGE = Path(lp.__file__).parent
 FOLDERS = [
     *("network", "io", "datasets", "heuristics", "features"),
-    *("evaluation", "ranking", "reporting", "cli"),
+    *("evaluation", "ranking", "results", "reporting", "tracking", "jobs", "cli"),
 ]
+ONLY_IN = {"matplotlib": "reporting", "mlflow": "tracking", "typer": "cli", "rich": "cli"}
 
 
 def imported(path):
@@ -40,14 +41,21 @@ def test_every_folder_has_a_place_in_the_order():
 
 @pytest.mark.parametrize("folder", FOLDERS)
 def test_a_folder_imports_only_from_those_before_it(folder):
-    later = [*FOLDERS[FOLDERS.index(folder) + 1 :], *lp.__all__]
-    barred = {("lpfeatures", name) for name in later}
-    if FOLDERS.index(folder) < FOLDERS.index("reporting"):
-        barred |= {("mlflow",), ("matplotlib",), ("typer",)}
-    names = [(x.name, name) for x in (PACKAGE / folder).glob("*.py") for name in imported(x)]
+    barred = {("lpfeatures", name) for name in FOLDERS[FOLDERS.index(folder) + 1 :]}
+    barred |= {(library,) for library, home in ONLY_IN.items() if home != folder}
+    names = [(x.name, name) for x in (PACKAGE / folder).rglob("*.py") for name in imported(x)]
     assert names
     heads = {(file, tuple(name.split(".")[:depth])) for file, name in names for depth in (1, 2)}
     assert [(file, head) for file, head in heads if head in barred] == []
+
+
+def test_nothing_imports_from_the_packages_own_init():
+    modules = {*FOLDERS, *(path.stem for path in PACKAGE.glob("*.py"))} - {"__init__"}
+    names = [
+        (x.name, [*name.split("."), ""]) for x in PACKAGE.rglob("*.py") for name in imported(x)
+    ]
+    ours = [(file, parts[1]) for file, parts in names if parts[0] == "lpfeatures"]
+    assert ours and [(file, name) for file, name in ours if name not in modules] == []
 
 
 def test_every_module_is_private_and_every_public_name_is_documented():

@@ -9,8 +9,8 @@ from typing import Annotated
 
 import typer
 
-from .. import __version__
 from .._errors import InputError
+from .._version import __version__
 from ._features import features
 from ._info import info
 from ._options import with_groups

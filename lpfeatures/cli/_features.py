@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from .._errors import InputError
-from ..reporting._words import counted
+from ..results._words import counted
 from ._options import ExactCsv, Flag, Group, Jobs, Network, Reading, Scoring, Seed
 from ._terminal import progress_bar, say
 
@@ -58,13 +58,13 @@ def features(
     """Write a table of features for pairs of nodes, to train a model of your own on."""
     from ..io._pairs import read_pairs
     from ..io._write import check_table_path, write_table
-    from ..reporting._feature_table import (
+    from ..jobs._features import (
         feature_table,
         pairs_in_layer,
         sampled_pairs,
         target_layer,
     )
-    from ..reporting._source import load_network
+    from ..results._source import load_network
 
     if idle := list(pair_reading if pairs is None else sampling):
         without = "without" if pairs is None else "with"

@@ -18,9 +18,9 @@ def info(
     """Show how a network is read: its counts, its layers, and what was dropped or assumed."""
     import warnings
 
+    from ..jobs._info import describe
     from ..network._multiplex import indexed
-    from ..reporting._description import describe
-    from ..reporting._source import load_network, name_of
+    from ..results._source import load_network, name_of
     from ._summary import show_network
 
     with warnings.catch_warnings(record=True) as caught:

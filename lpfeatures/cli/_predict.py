@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from .._errors import InputError, check_count
-from ..reporting._words import counted
+from ..results._words import counted
 from ._options import ExactCsv, Jobs, Network, Reading, Scoring, Seed, Tracking
 from ._terminal import progress_bar, say
 
@@ -47,9 +47,9 @@ def predict(
     from ..io._write import write_table
     from ..network._multiplex import indexed
     from ..ranking._ranker import LinkRanker
-    from ..reporting._ranker_model import log_ranker
-    from ..reporting._source import load_network, name_of
-    from ..reporting._store import open_store
+    from ..results._source import load_network, name_of
+    from ..tracking._ranker_model import log_ranker
+    from ..tracking._store import open_store
 
     # Every fault that can be found before the fit is.
     check_count("--top", top, 1)

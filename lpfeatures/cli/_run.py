@@ -11,7 +11,7 @@ from ._options import NETWORK_HELP, Flag, Group, Jobs, Reading, Scoring, Trackin
 from ._terminal import progress_bar, say, tell
 
 if TYPE_CHECKING:
-    from ..reporting._store import Store
+    from ..tracking._store import Store
 
 Training = Annotated[
     dict[str, Any],
@@ -108,9 +108,9 @@ def run(
     reading: Reading,
 ) -> None:
     """Train and test classifiers on every layer, rank by every heuristic, and log the results."""
-    from ..reporting._config import read_configs
-    from ..reporting._run import prepare_jobs
-    from ..reporting._store import open_store
+    from ..jobs._run import prepare_jobs
+    from ..results._config import read_configs
+    from ..tracking._store import open_store
     from ._summary import show_network, show_results
 
     uri = tracking.pop("tracking_uri", None)
@@ -145,8 +145,8 @@ def log(
     tracking: Tracking,
 ) -> None:
     """Log a result folder to MLflow. What the experiment holds already is not logged again."""
-    from ..reporting._results import load_results, read_manifest
-    from ..reporting._store import open_store
+    from ..results._results import load_results, read_manifest
+    from ..tracking._store import open_store
 
     load_results(folder)  # a wrong folder should not wait for the store
     experiment = tracking.get("experiment") or read_manifest(folder).get("experiment")
@@ -157,8 +157,8 @@ def log(
 
 def _log(folder: Path, store: "Store", uri_was_typed: bool) -> bool:
     """Log a folder and say how to see it, or else how to try again."""
-    from ..reporting._store import TrackingError
-    from ..reporting._tracking import log_folder
+    from ..tracking._runs import log_folder
+    from ..tracking._store import TrackingError
 
     try:
         with progress_bar("Logging to MLflow") as progress:

@@ -5,9 +5,9 @@ from pathlib import Path
 import pandas as pd
 
 from ..network._indexed import IndexedNetwork
-from ..reporting._caveats import caveats
-from ..reporting._results import Results
-from ..reporting._words import counted
+from ..results._caveats import caveats
+from ..results._results import Results
+from ..results._words import counted
 from ._terminal import plain, say, show_table, tell
 
 _MOST_SHOWN = 5

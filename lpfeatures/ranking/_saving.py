@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import __version__
 from .._errors import InputError
+from .._version import __version__
 from ..heuristics._scorer import ScoreOptions
 from ..io._atomic import StrPath, atomic_path
 from ..network._indexed import IndexedNetwork

@@ -1,1 +1,1 @@
-"""Result folders, MLflow, figures and the HTML report."""
+"""Figures and the HTML report."""

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..results._results import Results
 from ._paired import Gain, paired_gain
-from ._results import Results
 
 _RANKER = "ranker"
 _MULTIPLEX_FORMS = ("cwc_", "cwh_", "ccwh_")

@@ -5,12 +5,15 @@ import io
 import json
 import math
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import jinja2
 
 from ..io._atomic import StrPath, atomic_path
-from ._caveats import caveats
+from ..results._caveats import caveats
+from ..results._results import Results, write_tables
+from ..results._words import counted
 from ._figures import plot_auroc, plot_correlation, plot_top_k
 from ._findings import (
     closest_layers,
@@ -19,10 +22,24 @@ from ._findings import (
     supervised_parts,
     top_k_parts,
 )
-from ._results import Results
-from ._words import counted
 
 _DPI = 150  # the page shows 100 dots an inch, so text stays sharp on dense screens
+
+
+def write_results(results: Results, folder: Path, *, exact: bool = False) -> list[str]:
+    """Write the tables, the figures and the report, and return their names in the folder."""
+    from ..reporting._report import report_figures, write_report
+
+    files = write_tables(results, folder, exact=exact)
+    figures = report_figures(results)
+    for name, png in figures.items():
+        files.append(f"figures/{name}.png")
+        with atomic_path(folder / files[-1]) as path:
+            path.write_bytes(png)
+    if results.digest:  # a report describes the network, and tables alone cannot
+        files.append("report.html")
+        write_report(results, folder / files[-1], figures)
+    return files
 
 
 def report_figures(results: Results) -> dict[str, bytes]:

@@ -8,7 +8,7 @@ import pytest
 
 import lpfeatures as lp
 from lpfeatures.heuristics._monoplex import SCORES, Score
-from lpfeatures.reporting._results import load_results
+from lpfeatures.results._results import load_results
 
 from ..command import QUICK, logged_runs
 from ..networks import related

@@ -13,7 +13,7 @@ import pytest
 
 from lpfeatures.evaluation._baselines import TOP_K_COLUMNS
 from lpfeatures.evaluation._one_layer import AUROC_COLUMNS
-from lpfeatures.reporting._results import IMPORTANCE_COLUMNS, SKIPPED_COLUMNS, Results
+from lpfeatures.results._results import IMPORTANCE_COLUMNS, SKIPPED_COLUMNS, Results
 
 GAIN = {"monoplex": 0, "multiplex": -0.05, "all": 0.04}
 ACCURACY = {"cn": 0.2, "ra": 0.25, "cwc_e": 0.1, "cwh_e_cn": 0.3, "cwh_e_ra": 0.4}

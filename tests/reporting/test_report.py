@@ -5,9 +5,9 @@ import pytest
 
 import lpfeatures as lp
 from lpfeatures.evaluation._one_layer import PAPER_CAVEAT
-from lpfeatures.reporting._assembly import assemble, facts_of
 from lpfeatures.reporting._report import report_figures, write_report
-from lpfeatures.reporting._results import IMPORTANCE_COLUMNS
+from lpfeatures.results._assembly import assemble, facts_of
+from lpfeatures.results._results import IMPORTANCE_COLUMNS
 
 from .. import networks
 from .pages import in_chromium, results, words

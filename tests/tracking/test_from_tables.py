@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import lpfeatures as lp
-from lpfeatures.reporting._store import open_store, without_credentials
+from lpfeatures.tracking._store import open_store, without_credentials
 
 from ..command import logged_runs
 from ..networks import related

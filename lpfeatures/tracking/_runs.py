@@ -13,8 +13,8 @@ from uuid import UUID
 import pandas as pd
 
 from ..evaluation._selection import Progress
-from ._caveats import caveats
-from ._results import Results, listed, load_results, read_manifest
+from ..results._caveats import caveats
+from ..results._results import Results, listed, load_results, read_manifest
 from ._store import Store
 
 _RESULT_TAG, _CHILD_TAG = "mlflow.lpfeatures.result", "mlflow.lpfeatures.child"

@@ -13,11 +13,12 @@ from .._errors import InputError, unknown
 from ..evaluation._baselines import TOP_K_COLUMNS
 from ..evaluation._one_layer import AUROC_COLUMNS
 from ..network._multiplex import Multiplex
-from ._assembly import assemble, facts_of, versions, write_results
-from ._folder import new_manifest
-from ._results import IMPORTANCE_COLUMNS, MANIFEST, write_json
+from ..reporting._report import write_results
+from ..results._assembly import assemble, facts_of, versions
+from ..results._folder import new_manifest
+from ..results._results import IMPORTANCE_COLUMNS, MANIFEST, write_json
+from ._runs import log_folder
 from ._store import open_store
-from ._tracking import log_folder
 
 # For each experiment: the column that marks its table, its columns, and those that name a row.
 _KINDS = {

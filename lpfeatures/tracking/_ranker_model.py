@@ -4,8 +4,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from .. import __version__
 from .._errors import InputError
+from .._version import __version__
 from ..network._multiplex import indexed
 from ..ranking._ranker import LinkRanker
 from ._store import open_store

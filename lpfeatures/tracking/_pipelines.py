@@ -8,8 +8,8 @@ from .._errors import InputError
 from ..evaluation._one_layer import Plan
 from ..evaluation._selection import Progress
 from ..network._multiplex import Multiplex
-from ._assembly import LIBRARIES
-from ._results import Results
+from ..results._assembly import LIBRARIES
+from ..results._results import Results
 from ._store import quiet_mlflow
 
 

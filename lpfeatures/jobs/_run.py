@@ -21,14 +21,14 @@ from ..evaluation._workers import connect, run_layers
 from ..features._names import safe_names
 from ..io._atomic import atomic_path
 from ..network._multiplex import indexed
-from ._assembly import assemble, facts_of, write_results
-from ._config import Config
-from ._folder import ResultFolder
-from ._pipelines import save_best_pipelines
-from ._results import IMPORTANCE_COLUMNS, Results, load_results
-from ._source import load_network
-from ._store import Store, TrackingError
-from ._words import counted
+from ..results._assembly import assemble, facts_of
+from ..results._config import Config
+from ..results._folder import ResultFolder
+from ..results._results import IMPORTANCE_COLUMNS, Results, load_results
+from ..results._source import load_network
+from ..results._words import counted
+from ..tracking._pipelines import save_best_pipelines
+from ..tracking._store import Store, TrackingError
 
 # Shows a stage of the work under a description, for as long as its block lasts.
 Stage = Callable[[str], AbstractContextManager[Progress]]
@@ -151,6 +151,8 @@ class Job:
 
     def _finish(self, results: Results) -> None:
         """Write everything, and only then mark the run as finished."""
+        from ..reporting._report import write_results
+
         exact = self.config.exact_csv
         files = ["config.toml", *write_results(results, self.folder.path, exact=exact)]
         more = {"experiment": self.config.experiment, "exact_csv": exact, "files": files}

@@ -5,7 +5,7 @@ import pytest
 from sklearn.tree import DecisionTreeClassifier
 
 import lpfeatures as lp
-from lpfeatures.reporting._config import read_configs
+from lpfeatures.results._config import read_configs
 
 from ..command import logged_runs
 from ..networks import related

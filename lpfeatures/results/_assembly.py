@@ -1,18 +1,16 @@
-"""Putting a run's results together and on disk, for the command and for scripts alike."""
+"""Putting a run's results together, for the command and for scripts alike."""
 
 import platform
 from collections.abc import Mapping
 from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from .. import __version__
+from .._version import __version__
 from ..features._scoring import layer_correlation
-from ..io._atomic import atomic_path
 from ..network._multiplex import Multiplex, indexed
-from ._results import CORRELATIONS, SKIPPED_COLUMNS, Results, write_tables
+from ._results import CORRELATIONS, SKIPPED_COLUMNS, Results
 
 LIBRARIES = ("numpy", "scipy", "pandas", "scikit-learn", "lightgbm", "numba", "mlflow")
 
@@ -62,19 +60,3 @@ def assemble(
             values = layer_correlation(network, kind).to_numpy()
             results.correlations[kind] = pd.DataFrame(values, labels, labels)
     return results
-
-
-def write_results(results: Results, folder: Path, *, exact: bool = False) -> list[str]:
-    """Write the tables, the figures and the report, and return their names in the folder."""
-    from ._report import report_figures, write_report
-
-    files = write_tables(results, folder, exact=exact)
-    figures = report_figures(results)
-    for name, png in figures.items():
-        files.append(f"figures/{name}.png")
-        with atomic_path(folder / files[-1]) as path:
-            path.write_bytes(png)
-    if results.digest:  # a report describes the network, and tables alone cannot
-        files.append("report.html")
-        write_report(results, folder / files[-1], figures)
-    return files

@@ -1,0 +1,1 @@
+"""A run's options and findings, and the folder that stores them."""
