@@ -17,7 +17,7 @@ FOLDERS = [
     *("network", "io", "datasets", "heuristics", "features"),
     *("evaluation", "ranking", "results", "reporting", "tracking", "jobs", "cli"),
 ]
-ONLY_IN = {"matplotlib": "reporting", "mlflow": "tracking", "typer": "cli", "rich": "cli"}
+ONLY_IN = {"matplotlib": "reporting", "mlflow": "tracking", "typer": "cli"}
 
 
 def imported(path):
