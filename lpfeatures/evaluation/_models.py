@@ -12,6 +12,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
 
 from .._errors import InputError, check_choice, import_lightgbm
+from ._forest import forest_scores, is_default_forest
 
 
 def _logistic_regression() -> Any:
@@ -69,12 +70,28 @@ def _classifier(model: Any) -> Any:
     return model
 
 
+def is_built_in(name: str, model: Any) -> bool:
+    """Whether this is one of `MODELS`, under its own name and with its own parameters."""
+    return name in MODELS and repr(model) == repr(MODELS[name]())
+
+
 def seeded(model: Any, seed: int) -> Any:
     """An unfitted copy in which every `random_state` left at None is `seed`."""
     model = clone(model)
     params = model.get_params()
     unset = [k for k in params if k.split("__")[-1] == "random_state" and params[k] is None]
     return model.set_params(**dict.fromkeys(unset, seed))
+
+
+def fit_and_score(
+    model: Any, train: np.ndarray, y: np.ndarray, test: np.ndarray, threads: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The scores of the test rows, and the columns' importances if the model has such."""
+    if is_default_forest(model, train):
+        return forest_scores(model, train, y, test, threads)
+    # Copies, since a user's pipeline may scale in place. Trees read by column.
+    scores = edge_scores(model.fit(train.copy("F"), y), test.copy("F"))
+    return scores, np.asarray(getattr(model, "feature_importances_", []), dtype=float)
 
 
 def edge_scores(model: Any, features: np.ndarray) -> np.ndarray:

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn.metrics import average_precision_score, roc_auc_score
 from sklearn.model_selection import train_test_split
 from sklearn.pipeline import Pipeline
 
@@ -14,7 +13,8 @@ from .._runtime import serial_blas
 from ..features._transformers import FEATURE_SETS
 from ..heuristics._scorer import ScoreOptions, Scorer
 from ..network._multiplex import Multiplex, indexed
-from ._models import MODELS, as_models, edge_scores, seeded
+from ._metrics import ranking_metrics
+from ._models import MODELS, as_models, fit_and_score, seeded
 from ._negatives import SAMPLERS
 from ._pairs import make_pairs
 
@@ -127,6 +127,8 @@ def _one_repeat(
     step = plan.transformer(network, result.layer, widest, seed).set_params(n_jobs=threads)
     step.set_output(transform="default")
     train, test = step.fit_transform(X_train, y_train), step.transform(X_test)
+    train = np.asfortranarray(train)
+    varies = np.ptp(train, axis=0) > 0
     scorer = Scorer(indexed(network), plan.options)
     first_multiplex = 0 if widest == "multiplex" else len(scorer.scores) * len(scorer.graphs)
     spans = {
@@ -147,19 +149,14 @@ def _one_repeat(
         for features in plan.features:
             span, key = spans[features], {"model": name, "features": features, "repeat": repeat}
             model = seeded(unfitted, seed)
-            if np.ptp(train[:, span], axis=0).any():
-                # Copies, since a user's pipeline may scale in place. Trees read by column.
-                scores = edge_scores(
-                    model.fit(train[:, span].copy("F"), y_train), test[:, span].copy("F")
+            if varies[span].any():
+                scores, shares = fit_and_score(
+                    model, train[:, span], y_train, test[:, span], threads
                 )
-                result.importances += [key | row for row in _importances(model, groups[span])]
+                result.importances += [key | row for row in _importances(shares, groups[span])]
             else:
                 scores = np.zeros(len(y_test))  # nothing to learn, and naive Bayes would give NaN
-            metrics = {
-                "auroc": float(roc_auc_score(y_test, scores)),
-                "average_precision": float(average_precision_score(y_test, scores)),
-            }
-            result.rows.append(key | metrics | facts)
+            result.rows.append(key | ranking_metrics(y_test, scores) | facts)
 
 
 def _feature_groups(names: np.ndarray, scorer: Scorer, layer: int, raw: int) -> np.ndarray:
@@ -170,8 +167,7 @@ def _feature_groups(names: np.ndarray, scorer: Scorer, layer: int, raw: int) -> 
     return np.array([*groups, *names[raw:]])
 
 
-def _importances(model: Any, groups: np.ndarray) -> list[dict[str, Any]]:
-    values = np.asarray(getattr(model, "feature_importances_", []), dtype=float)
+def _importances(values: np.ndarray, groups: np.ndarray) -> list[dict[str, Any]]:
     if values.shape != groups.shape or not values.sum() > 0:
         return []
     shares = pd.Series(values / values.sum()).groupby(groups, sort=False).sum()

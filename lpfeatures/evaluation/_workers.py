@@ -10,10 +10,19 @@ from joblib import Parallel, delayed
 
 from .._errors import InputError, caught_warnings
 from .._runtime import core_count
+from ..network._indexed import IndexedNetwork
 from ..network._multiplex import Multiplex, indexed
+from ._models import is_built_in
 from ._one_layer import LayerResult, Plan, evaluate_layer
 
 _CONNECT_SECONDS = 10
+
+# Rough costs on one core. Only their ratios matter: they decide whether workers repay their start.
+_START_SECONDS = 3.0  # a worker imports the libraries and loads the kernels anew
+_SPLIT_SECONDS = 0.05  # the features of a small layer
+_FIT_SECONDS = 0.012
+_CELL_SECONDS = 1.3e-7  # a fit's cost for each row and column
+_FOREIGN_MODEL = 15  # times the cost of ours. It is that of scikit-learn's own forest
 
 # A local worker's network, kept so that what it derives from the layers outlasts one task.
 _resident: dict[str, Multiplex] = {}
@@ -33,7 +42,7 @@ def run_layers(
     workers = min(cores, len(layers))
     if scheduler is not None:
         yield from _on_cluster(network, plan, layers, scheduler)
-    elif workers < 2:
+    elif _seconds(net, plan, layers) * (workers - 1) <= _START_SECONDS * workers:
         yield from (evaluate_layer(network, plan, layer, cores) for layer in layers)
     else:
         pool = Parallel(workers, return_as="generator_unordered", batch_size=1, max_nbytes=None)
@@ -46,6 +55,15 @@ def run_layers(
         finally:
             with caught_warnings():  # that unfinished tasks are cancelled
                 results.close()
+
+
+def _seconds(net: IndexedNetwork, plan: Plan, layers: Sequence[int]) -> float:
+    """About how long one core would take over the layers."""
+    models = sum(1 if is_built_in(*item) else _FOREIGN_MODEL for item in plan.models.items())
+    columns = 5 * len(net.keys) + 23  # the mean of the paper's three sets
+    cells = 2 * sum(len(net.keys[layer]) for layer in layers) * columns
+    fits = models * len(plan.features) * (len(layers) * _FIT_SECONDS + cells * _CELL_SECONDS)
+    return plan.repeats * (len(layers) * _SPLIT_SECONDS + cells * _CELL_SECONDS + fits)
 
 
 def _in_worker(

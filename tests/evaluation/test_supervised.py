@@ -41,8 +41,20 @@ def test_lightgbm_learns_on_a_layer_of_18_edges():
     assert lp.evaluate_supervised(net, models="lightgbm", repeats=3)["auroc"].mean() > 0.9
 
 
-def test_figures_depend_on_neither_jobs_nor_the_choice_of_layers_and_feature_sets():
-    net, models = networks.related(), {"tree": ExtraTreeClassifier(), "boost": "lightgbm"}
+def test_workers_start_only_for_work_that_repays_them(monkeypatch):
+    def refuse(*arguments, **options):
+        raise RuntimeError("workers")
+
+    monkeypatch.setattr("lpfeatures.evaluation._workers.Parallel", refuse)
+    assert len(lp.evaluate_supervised(networks.related(), n_jobs=2)) == 36
+    with pytest.raises(RuntimeError, match="workers"):
+        lp.evaluate_supervised(networks.related(), n_jobs=2, repeats=50)
+
+
+def test_figures_depend_on_neither_jobs_nor_the_choice_of_layers_and_feature_sets(monkeypatch):
+    monkeypatch.setattr("lpfeatures.evaluation._workers._START_SECONDS", 0)
+    net = networks.related()
+    models = {"tree": ExtraTreeClassifier(), "boost": "lightgbm", "rf": "rf"}
     whole = lp.evaluate_supervised(net, models=models, n_jobs=2)
     part = lp.evaluate_supervised(net, models=models, n_jobs=1, layers=["L2"], features="multiplex")
     expected = whole.query("layer == 'L2' and features == 'multiplex'").reset_index(drop=True)

@@ -1,0 +1,48 @@
+"""What stands in for scikit-learn, for speed, gives scikit-learn's figures."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from sklearn.ensemble import RandomForestClassifier
+from sklearn.metrics import average_precision_score, roc_auc_score
+
+from lpfeatures.evaluation._forest import forest_scores, is_default_forest
+from lpfeatures.evaluation._metrics import ranking_metrics
+
+
+def awkward_columns(rows, rng):
+    """Smooth, tied, constant, nearly empty, signed, and closer together than a split can cut."""
+    smooth, tied = rng.normal(size=(rows, 4)), rng.integers(-1, 3, size=(rows, 4))
+    rare = rng.random((rows, 12)) * (rng.random((rows, 12)) < 0.05)
+    return np.c_[smooth, tied, np.zeros((rows, 6)), rare, rng.random((rows, 3)) * 1e-6, -0.0 * tied]
+
+
+@pytest.mark.parametrize(
+    ("rows", "columns", "threads"),
+    [(8, slice(None), 1), (90, slice(4, 26), 1), (90, slice(4, 5), 1), (600, slice(None), 2)],
+)
+def test_the_forest_gives_scikit_learns_scores_and_importances(rows, columns, threads):
+    rng = np.random.default_rng(rows)
+    train, test = awkward_columns(rows, rng), awkward_columns(50, rng)
+    y = (train[:, 0] + train[:, 4] + rng.normal(size=rows) > 0.5).astype(np.int64)
+    train, test = train[:, columns], test[:, columns]
+    forest = RandomForestClassifier(random_state=rows)
+    assert is_default_forest(forest, train)
+    scores, importances = forest_scores(forest, train, y, test, threads)
+    np.testing.assert_array_equal(scores, forest.fit(train, y).predict_proba(test)[:, 1])
+    np.testing.assert_allclose(importances, forest.feature_importances_, atol=1e-12)
+
+
+def test_any_other_forest_is_left_to_scikit_learn():
+    usual, small = RandomForestClassifier(random_state=0), np.ones((4, 2))
+    assert not is_default_forest(RandomForestClassifier(max_depth=3, random_state=0), small)
+    assert not is_default_forest(usual, np.ones((70_000, 1)))
+    assert not is_default_forest(usual, small * np.nan)
+
+
+@given(st.lists(st.tuples(st.booleans(), st.integers(0, 20)), max_size=60))
+def test_the_metrics_are_scikit_learns(rows):
+    y, scores = np.array([(False, 3), (True, 3), *rows]).T
+    expected = roc_auc_score(y, scores), average_precision_score(y, scores)
+    assert tuple(ranking_metrics(y, scores).values()) == pytest.approx(expected, abs=1e-14)
