@@ -41,6 +41,13 @@ def empty_store(tmp_path_factory):
     return path
 
 
+@pytest.fixture(autouse=True)
+def _no_experiment_left_active():
+    """`mlflow.set_experiment` leaves its choice in the environment, for the tests that follow."""
+    yield
+    os.environ.pop("MLFLOW_EXPERIMENT_ID", None)
+
+
 @pytest.fixture
 def store_uri(empty_store, tmp_path, monkeypatch):
     """The URI of an empty store, which is mlflow.db in a new working folder."""

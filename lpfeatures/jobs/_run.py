@@ -18,13 +18,12 @@ from ..evaluation._one_layer import LayerResult
 from ..evaluation._selection import Progress, chosen_layers
 from ..evaluation._supervised import auroc_table
 from ..evaluation._workers import connect, run_layers
-from ..features._names import safe_names
 from ..io._atomic import atomic_path
 from ..network._multiplex import indexed
 from ..results._assembly import assemble, facts_of
 from ..results._config import Config
 from ..results._folder import ResultFolder
-from ..results._results import IMPORTANCE_COLUMNS, Results, load_results
+from ..results._results import IMPORTANCE_COLUMNS, Results, file_names, load_results
 from ..results._source import load_network
 from ..results._words import counted
 from ..tracking._pipelines import save_best_pipelines
@@ -197,7 +196,7 @@ def prepare_jobs(
         raise InputError("--resume and --overwrite contradict each other. Give one of them.")
     core_count(jobs)
     mixed = len({config.protocol for config in configs}) > 1
-    names = safe_names([f"{c.name}-{c.protocol}" if mixed else c.name for c in configs])
+    names = file_names([f"{c.name}-{c.protocol}" if mixed else c.name for c in configs])
     folders = [out / name if out and len(configs) > 1 else out for name in names]
     prepared = [
         Job(config, folder, resume=resume, overwrite=overwrite)

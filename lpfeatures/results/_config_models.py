@@ -1,13 +1,15 @@
 """Classifiers from a config file's tables. A file can name a classifier, but never run code."""
 
-import warnings
+import math
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
+from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import Pipeline
 from sklearn.utils import all_estimators
 
-from .._errors import InputError, check_choice, unknown
+from .._errors import InputError, caught_warnings, check_choice, unknown
 from ..evaluation._models import MODELS, edge_scores, seeded
 
 
@@ -39,6 +41,8 @@ def build_model(name: str, table: dict[str, Any]) -> Any:
     try:
         model = make()
         classifier = model[-1] if isinstance(model, Pipeline) else model
+        if isinstance(classifier, LogisticRegression):
+            params = with_own_penalty(params, classifier.get_params())
         for key in params:
             check_choice("parameter", key, [*classifier.get_params(), "model"])
         classifier.set_params(**params)
@@ -48,8 +52,24 @@ def build_model(name: str, table: dict[str, Any]) -> Any:
     return model
 
 
+def with_own_penalty(params: dict[str, Any], accepted: Collection[str]) -> dict[str, Any]:
+    """Logistic regression's penalty as the installed scikit-learn spells it.
+
+    Version 1.10 replaces C by alpha = 1 / C. A file may give either, to any version.
+    """
+    own, other = ("alpha", "C") if "alpha" in accepted else ("C", "alpha")
+    if other not in params:
+        return params
+    if own in params:
+        raise InputError("alpha is 1 / C. Give one of them.")
+    if not isinstance(value := params[other], int | float) or not value >= 0:
+        raise InputError(f"{other} must be a positive number, not {value!r}.")
+    rest = {key: x for key, x in params.items() if key != other}
+    return rest | {own: 1 / value if value else math.inf}
+
+
 def _try_out(model: Any) -> None:
     """scikit-learn checks values only in `fit`, and a wrong one should not wait for the work."""
     X, y = np.random.default_rng(0).random((200, 50)), np.arange(200) % 2
-    with warnings.catch_warnings(action="ignore"):
+    with caught_warnings():
         edge_scores(seeded(model, 0).fit(X, y), X)

@@ -1,6 +1,8 @@
 """What a run found, and the files that hold it. docs/command.md describes the format."""
 
 import json
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
@@ -23,6 +25,7 @@ TABLE_FILES = (
     *(f"correlation_{kind}.csv" for kind in CORRELATIONS),
 )
 
+_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)  # no file's name on Windows
 _TEXT_COLUMNS = ("layer", "model", "feature", "reason")
 
 
@@ -70,7 +73,7 @@ class Results:
 
     def layer_keys(self) -> dict[str, str]:
         """For each layer, its name in MLflow's keys and in paths."""
-        return dict(zip(self.layer_edges, safe_names(list(self.layer_edges)), strict=True))
+        return dict(zip(self.layer_edges, file_names(list(self.layer_edges)), strict=True))
 
     def facts(self) -> dict[str, Any]:
         """Everything but the tables."""
@@ -78,6 +81,15 @@ class Results:
 
 
 _FACTS = [f.name for f in fields(Results) if f.name not in (*TABLES, "correlations")]
+
+
+def file_names(labels: Sequence[object]) -> list[str]:
+    """A different name for each label, which MLflow accepts and every system takes for a file's.
+
+    >>> file_names(["a/b", "A:B", "aux", "Com1"])
+    ['a_b', 'A_B_2', 'aux_', 'Com1_']
+    """
+    return [f"{name}_" if _DEVICE.fullmatch(name) else name for name in safe_names(labels)]
 
 
 def write_json(value: Any, path: Path) -> None:

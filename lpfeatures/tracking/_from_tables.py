@@ -1,5 +1,7 @@
 """Logging the tables of a user's own script to MLflow, as the command logs its own."""
 
+import os
+import posixpath
 import re
 import tempfile
 import time
@@ -25,7 +27,7 @@ _KINDS = {
     "supervised": ("auroc", AUROC_COLUMNS, ["model", "features", "protocol", "negatives"]),
     "top_k": ("accuracy", TOP_K_COLUMNS, ["heuristic", "hide"]),
 }
-_KEY = re.compile(r"[\w-][\w. -]{0,249}")
+_KEY = re.compile(r"[\w./ -]{1,250}" if os.name == "nt" else r"[\w./ :-]{1,250}")
 
 
 def log_to_mlflow(
@@ -39,7 +41,7 @@ def log_to_mlflow(
     """Log tables of `evaluate_supervised` and `evaluate_heuristics` as `lpfeatures run` does.
 
     That is one parent run, with the tables and figures, and a child for each classifier and each
-    heuristic. Your active run and MLflow's global tracking URI stay as they were.
+    heuristic. Your active run, your active model and MLflow's tracking URI stay as they were.
 
     Parameters
     ----------
@@ -50,7 +52,8 @@ def log_to_mlflow(
     params : dict, optional
         Your own parameters, such as the seed. Every run gets them, so that you can filter by them.
     experiment : str, optional
-        By default MLFLOW_EXPERIMENT_NAME, or else "lpfeatures".
+        By default what `mlflow.set_experiment`, MLFLOW_EXPERIMENT_ID or MLFLOW_EXPERIMENT_NAME
+        has set, or else "lpfeatures".
     tracking_uri : str, optional
         By default what `mlflow.set_tracking_uri` or MLFLOW_TRACKING_URI has set, or else
         sqlite:///mlflow.db.
@@ -61,8 +64,7 @@ def log_to_mlflow(
     """
     params = dict(params or {})
     for key in params:
-        if not (isinstance(key, str) and _KEY.fullmatch(key)):
-            raise InputError(f"MLflow refuses the key {key!r}. Use letters, digits and _-. only.")
+        _check_key(key)
     given = _by_kind(tables)
     auroc, top_k = (_joined(kind, given[kind]) for kind in _KINDS)
     skipped = {
@@ -83,6 +85,16 @@ def log_to_mlflow(
             folder / MANIFEST,
         )
         return log_folder(folder, store, params=params)
+
+
+def _check_key(key: Any) -> None:
+    """MLflow's own rule, applied before any run is made."""
+    spelt = isinstance(key, str) and _KEY.fullmatch(key) and posixpath.normpath(key) == key
+    if not spelt or key == "." or key.startswith(("..", "/")):
+        raise InputError(
+            f"MLflow refuses the key {key!r}. Use up to 250 letters, digits, spaces and _-./, "
+            "in the form of a plain relative path, such as 'data/split'."
+        )
 
 
 def _by_kind(tables: Sequence[Any]) -> dict[str, list[pd.DataFrame]]:

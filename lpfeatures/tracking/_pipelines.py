@@ -1,16 +1,18 @@
 """Each layer's best pipeline, saved in MLflow's model format."""
 
 import shutil
-import warnings
 from pathlib import Path
+from typing import Any
 
-from .._errors import InputError
+import numpy as np
+
+from .._errors import InputError, caught_warnings
 from ..evaluation._one_layer import Plan
 from ..evaluation._selection import Progress
 from ..network._multiplex import Multiplex
-from ..results._assembly import LIBRARIES
+from ..results._assembly import versions
 from ..results._results import Results
-from ._store import quiet_mlflow
+from ._manners import quiet_mlflow
 
 
 def save_best_pipelines(
@@ -23,10 +25,12 @@ def save_best_pipelines(
     means = results.auroc.groupby(["layer", "model", "features"], sort=False)["auroc"].mean()
     winners = means.groupby("layer", sort=False).idxmax()
     places, keys = {x: i for i, x in enumerate(results.layer_edges)}, results.layer_keys()
+    requirements = [f"{x}=={version}" for x, version in versions().items() if x != "python"]
     saved = []
     for layer, model, features in winners:
-        with warnings.catch_warnings(action="ignore"):  # the evaluation has given them already
+        with caught_warnings():  # the evaluation has given them already
             pipeline = plan.fit_pipeline(network, places[layer], model, features)
+        graded = hasattr(pipeline, "predict_proba")
         saved.append(f"models/{keys[layer]}")
         path = folder / saved[-1]
         # Made under another name and renamed, so that half a model never passes for one.
@@ -39,10 +43,9 @@ def save_best_pipelines(
                     str(unfinished),
                     serialization_format="cloudpickle",
                     # Given, since MLflow would infer them by starting a process for each model.
-                    pip_requirements=[f"{name}=={results.versions[name]}" for name in LIBRARIES],
-                    pyfunc_predict_fn="predict_proba"
-                    if hasattr(pipeline, "predict_proba")
-                    else "predict",
+                    pip_requirements=requirements,
+                    pyfunc_predict_fn="predict_proba" if graded else "predict",
+                    signature=_signature(graded),
                     metadata={
                         "layer": layer,
                         "model": model,
@@ -60,3 +63,14 @@ def save_best_pipelines(
             ) from None
         progress(len(saved), len(winners))
     return saved
+
+
+def _signature(graded: bool) -> Any:
+    """Pairs in; out, the two probabilities of each, or else its class."""
+    from mlflow.models import ModelSignature
+    from mlflow.types.schema import AnyType, ColSpec, Schema, TensorSpec
+
+    # MLflow enforces a type, and a label such as "7" may well come as the number 7.
+    pairs = Schema([ColSpec(AnyType(), name) for name in ("source", "target")])
+    kind, shape = (np.float64, (-1, 2)) if graded else (np.int64, (-1,))
+    return ModelSignature(pairs, Schema([TensorSpec(np.dtype(kind), shape)]))

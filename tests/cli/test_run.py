@@ -70,7 +70,10 @@ def test_the_command_writes_shows_and_logs_the_figures_of_the_library(cli, store
     row = [f"{means['nb', name]:.3f}" for name in ("monoplex", "multiplex", "all")]
     assert ["nb", *row] in [line.split() for line in out.splitlines()]
     accuracy = top_k.groupby("heuristic")["accuracy"].mean()
-    assert f"{accuracy.max():.3f}" in out and "`mlflow ui`" in out
+    assert (
+        f"{accuracy.max():.3f}" in out
+        and "`mlflow ui --backend-store-uri sqlite:///mlflow.db`" in out
+    )
 
     (parent,) = logged_runs(store_uri, "summary")
     assert parent.data.params["seed"] == "7" and len(parent.data.params["digest"]) == 64

@@ -1,11 +1,13 @@
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from sklearn.tree import DecisionTreeClassifier
 
 import lpfeatures as lp
 from lpfeatures.results._config import read_configs
+from lpfeatures.results._config_models import build_model, with_own_penalty
 
 from ..command import logged_runs
 from ..networks import related
@@ -70,10 +72,21 @@ def test_flags_come_before_a_networks_keys_and_those_before_the_rest(tmp_path):
 
 
 def test_parameters_reach_the_classifier_and_the_flag_chooses_among_the_models(tmp_path):
-    text = "[models.nb]\n[models.weak]\nmodel = 'logreg'\nC = 0.01"
+    text = "[models.nb]\n[models.weak]\nmodel = 'logreg'\nmax_iter = 77"
     (config,) = configs(tmp_path, text, models=["weak", "rf"])
     models = config.plans()[0].models
-    assert list(models) == ["weak", "rf"] and models["weak"][-1].C == 0.01
+    assert list(models) == ["weak", "rf"] and models["weak"][-1].max_iter == 77
+
+
+def test_a_penalty_is_given_as_either_version_of_scikit_learn_spells_it():
+    X = np.random.default_rng(0).random((60, 3))
+    weights = [
+        build_model("logreg", table).fit(X, X[:, 0] > 0.5)[-1].coef_[0, 0]
+        for table in ({"C": 0.01}, {"alpha": 100}, {})
+    ]
+    assert weights[0] == weights[1] < weights[2] / 5
+    # Version 1.10 has both, and warns of C.
+    assert with_own_penalty({"C": 0.25, "tol": 1}, ["alpha", "C"]) == {"alpha": 4, "tol": 1}
 
 
 @pytest.mark.parametrize(
