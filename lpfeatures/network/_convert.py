@@ -1,17 +1,18 @@
-"""Rows, NetworkX graphs and SciPy matrices into the integer form."""
+"""Rows and DataFrames of labels, on their way to the integer form."""
 
-from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
+from operator import length_hint
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from .._errors import InputError
-from ._indexed import IndexedNetwork, split_rows
+from ._build import Asked, Rows
 from ._labels import Labels, as_array, natural_order
+from ._times import read_times
+from ._user_pairs import split_rows
 
 Names = Iterable[Hashable] | None
 
@@ -23,20 +24,32 @@ _SYNONYMS = {
     "target": ("to", "dst"),
     "layer": ("relation", "type"),
     "weight": (),
+    "time": ("timestamp", "date"),
 }
 
 
-def from_rows(rows: Any, nodes: Names, layers: Names) -> IndexedNetwork:
+def from_rows(rows: Any, nodes: Names, layers: Names, asked: Asked) -> Rows:
     remedy = "Give (source, target, layer) rows, or a DataFrame with those columns."
+    more = [role for role, on in (("weight", asked.weighted), ("time", asked.timed)) if on]
     if not isinstance(rows, pd.DataFrame):
         if isinstance(rows, str) or not isinstance(rows, Iterable):
             raise InputError(f"{rows!r} is not a list of edges. {remedy}")
-        return from_columns(split_rows(rows, 3, remedy), nodes, layers)
-    places, notes = _places(list(rows.columns), remedy)
-    found = {role: as_array(rows.iloc[:, place]) for role, place in places.items()}
-    found.setdefault("layer", np.full(len(rows), ONLY_LAYER, dtype=object))
-    network = from_columns([found[role] for role in _ROLES], nodes, layers, found.get("weight"))
-    return replace(network, notes=notes)
+        rows = list(rows)
+        if asked.weighted and rows and length_hint(rows[0]) == len(more) + 2:
+            more.remove("weight")  # each row then counts 1
+        if more:
+            remedy = f"Give ({', '.join([*_ROLES, *more])}) rows, or a DataFrame with such columns."
+        columns = split_rows(rows, 3 + len(more), remedy)
+        beside = dict(zip(more, columns[3:], strict=True))
+        return from_columns(columns[:3], nodes, layers, asked, **beside)
+    names = list(rows.columns)
+    places, notes = _places(names, remedy)
+    found = {role: rows.iloc[:, place] for role, place in places.items()}
+    labels = [as_array(found.get(role, np.full(len(rows), ONLY_LAYER, object))) for role in _ROLES]
+    made = from_columns(labels, nodes, layers, asked, found.get("weight"), found.get("time"))
+    kinds = str(names[places["source"]]), str(names[places["target"]])
+    own_names = asked.two_mode and notes and kinds[0] != kinds[1]
+    return replace(made, notes=[*notes, *made.notes], kinds=kinds if own_names else None)
 
 
 def _places(names: list[Any], remedy: str) -> tuple[dict[str, int], tuple[str, ...]]:
@@ -48,43 +61,61 @@ def _places(names: list[Any], remedy: str) -> tuple[dict[str, int], tuple[str, .
             places[role] = words.index(given[0])
     if set(_ROLES) <= places.keys():
         return places, ()
-    if places.keys() - {"weight"} == {"source", "target"} and len(places) == len(names):
-        return places, ()
+    beside = {role: places.pop(role) for role in ("weight", "time") if role in places}
+    others = [place for place in range(len(names)) if place not in beside.values()]
+    if places.keys() == {"source", "target"} and len(others) == 2:
+        return places | beside, ()
     # Other columns go by position, unless a name says that they are in another order.
-    by_position = dict(zip(_ROLES, range(len(names)), strict=False))
-    if len(names) not in (2, 3) or not places.items() <= by_position.items():
+    by_position = dict(zip(_ROLES, others, strict=False))
+    if len(others) not in (2, 3) or not places.items() <= by_position.items():
         raise InputError(f"The edges have the columns {names}. {remedy}")
-    note = f"The columns {names} were taken to be {', '.join(by_position)}."
-    return by_position, (note,) if all(isinstance(name, str) for name in names) else ()
+    note = f"The columns {[names[i] for i in others]} were taken to be {', '.join(by_position)}."
+    return by_position | beside, (note,) if all(isinstance(name, str) for name in names) else ()
 
 
 def from_columns(
     columns: Sequence[np.ndarray],
     nodes: Names,
     layers: Names,
-    weights: np.ndarray | None = None,
-    dropped: Mapping[str, int] | None = None,
-) -> IndexedNetwork:
-    """A network from label columns (source, target, layer). Labels not listed are sorted."""
-    for role, column in zip(("source", "target", "layer"), columns, strict=True):
+    asked: Asked,
+    weight: Any = None,
+    time: Any = None,
+    row: Callable[[int], str] = "Row {}".format,
+) -> Rows:
+    """From label columns (source, target, layer). Labels that are not listed are sorted."""
+    for role, column in zip(_ROLES, columns, strict=True):
         if (missing := pd.isna(column)).any():
             raise InputError(
-                f"Row {np.argmax(missing)} has no {role}. Fill it in or remove the row."
+                f"{row(int(np.argmax(missing)))} has no {role}. Fill it in or remove the row."
             )
     source, target, layer = columns
     if source.dtype != target.dtype:
         source, target = source.astype(object), target.astype(object)
     node_labels, ends = _encode("node", np.concatenate([source, target]), nodes)
     layer_labels, layer = _encode("layer", layer, layers)
-    source, target = np.split(ends, 2)
-    counts = dict(dropped or {})
-    if weights is not None:
-        weights = pd.to_numeric(pd.Series(weights), errors="coerce").fillna(1).to_numpy(float)
-        kept = weights != 0
-        counts["zero_weight_rows"] = int((~kept).sum())
-        counts["ignored_weights"] = int((weights[kept] != 1).sum())
-        source, target, layer = source[kept], target[kept], layer[kept]
-    return IndexedNetwork.from_codes(node_labels, layer_labels, source, target, layer, counts)
+    rows = Rows(node_labels, layer_labels, ends[: len(layer)], ends[len(layer) :], layer)
+    rows.listed = np.full(len(node_labels), nodes is not None)
+    if weight is not None:
+        rows.weight = _weights(pd.Series(weight), bool(asked.weighted), row)
+    if time is not None and asked.timed:
+        rows.time, rows.clock, rows.notes = read_times(time, day_first=asked.day_first, row=row)
+    elif time is not None:
+        rows.notes = ["The times are ignored; timed=True keeps them."]
+    return rows
+
+
+def _weights(given: pd.Series, wanted: bool, row: Callable[[int], str]) -> np.ndarray:
+    """NaN for a gap. What is no number is a gap too, unless the weights are `wanted`."""
+    weights = pd.to_numeric(given, errors="coerce").to_numpy(float, na_value=np.nan)
+    if wanted:
+        for place in np.flatnonzero(~np.isfinite(weights) & given.notna().to_numpy()):
+            if str(value := given.iloc[place]).strip():
+                shown = repr(value) if isinstance(value, str) else value
+                raise InputError(
+                    f"{row(int(place))} has the weight {shown}, which is not a finite number. "
+                    "Correct it, or leave it empty to count 1."
+                )
+    return weights
 
 
 def _encode(kind: str, column: np.ndarray, listed: Names) -> tuple[Labels, np.ndarray]:
@@ -99,68 +130,6 @@ def _encode(kind: str, column: np.ndarray, listed: Names) -> tuple[Labels, np.nd
     return Labels(kind, seen[order]), np.argsort(order)[codes]
 
 
-def _by_layer(layers: Any) -> dict[Hashable, Any]:
-    return dict(layers) if isinstance(layers, Mapping) else dict(enumerate(layers))
-
-
-def from_graphs(graphs: Any, attribute: str) -> IndexedNetwork:
-    import networkx as nx
-
-    layers: Names
-    if isinstance(graphs, nx.Graph):
-        parts = [graphs]
-        edges = [(u, v, data.get(attribute), data) for u, v, data in graphs.edges(data=True)]
-        layers = None
-        if edges and all(edge[2] is None for edge in edges):
-            edges = [(u, v, ONLY_LAYER, data) for u, v, _, data in edges]
-        for u, v, layer, _ in edges:
-            if layer is None:
-                raise InputError(
-                    f"The edge ({u!r}, {v!r}) has no {attribute!r} attribute, though others have. "
-                    "Give every edge its layer."
-                )
-    else:
-        named = _by_layer(graphs)
-        parts, layers = list(named.values()), named
-        if not all(isinstance(graph, nx.Graph) for graph in parts):
-            raise InputError("Give one NetworkX graph, or a dict or list with one for each layer.")
-        edges = [(u, v, name, d) for name, g in named.items() for u, v, d in g.edges(data=True)]
-    return from_columns(
-        [as_array(edge[column] for edge in edges) for column in range(3)],
-        dict.fromkeys(node for graph in parts for node in graph),
-        layers,
-        as_array(edge[3].get("weight", 1) for edge in edges),
-        {"directed_edges": sum(g.number_of_edges() for g in parts if g.is_directed())},
-    )
-
-
-def from_matrices(matrices: Any, nodes: Names, layers: Names) -> IndexedNetwork:
-    if sparse.issparse(matrices) or getattr(matrices, "ndim", None) == 2:
-        matrices = [matrices]
-    named = _by_layer(matrices)
-    layer_labels = Labels("layer", named if layers is None else layers)
-    if not named or len(layer_labels) != len(named):
-        raise InputError(
-            f"There are {len(named)} matrices for {len(layer_labels)} layer labels. "
-            "Give one matrix for each layer, and at least one."
-        )
-    parts = [sparse.csr_array(matrix) for matrix in named.values()]
-    node_labels = Labels("node", np.arange(parts[0].shape[0]) if nodes is None else nodes)
-    n = len(node_labels)
-    counts: Counter[str] = Counter()
-    rows = []
-    for code, (name, matrix) in enumerate(zip(layer_labels.as_tuple, parts, strict=True)):
-        if matrix.shape != (n, n):
-            raise InputError(
-                f"The matrix of layer {name!r} has shape {matrix.shape}, but there are {n} nodes. "
-                f"Give each layer a matrix of shape ({n}, {n})."
-            )
-        if not np.isfinite(matrix.data).all():
-            raise InputError(f"The matrix of layer {name!r} holds NaN or inf. Use 0 for no edge.")
-        linked = (matrix != 0).astype(np.int8)
-        counts["ignored_weights"] += int(np.count_nonzero((matrix.data != 0) & (matrix.data != 1)))
-        counts["directed_edges"] += (linked != linked.T).nnz // 2
-        u, v = sparse.triu(linked + linked.T).nonzero()
-        rows.append(np.stack([u, v, np.full(len(u), code)]))
-    source, target, layer = np.concatenate(rows, axis=1)
-    return IndexedNetwork.from_codes(node_labels, layer_labels, source, target, layer, counts)
+def by_layer(layers: Any) -> dict[Hashable, Any]:
+    """From a mapping, or from a list, whose layers are then 0, 1, 2, ..."""
+    return dict(layers) if hasattr(layers, "keys") else dict(enumerate(layers))

@@ -8,14 +8,20 @@ import pandas as pd
 from scipy import sparse
 
 from .._errors import InputError, warn
-from . import _convert
+from .._files import as_node_table
+from ._build import Asked, build
+from ._convert import from_rows
+from ._frames import rows_of
 from ._indexed import IndexedNetwork
 from ._keys import key_ends, to_adjacency
+from ._matrices import from_matrices
+from ._networkx import from_graphs, to_graph
 
 
 class Multiplex:
-    """One set of nodes with several layers of undirected, unweighted edges. Immutable.
+    """One set of nodes with several layers of edges. Immutable.
 
+    Layers are undirected and unweighted, unless direction, weights or times were asked for.
     Build one with `read_multiplex`, `load_dataset`, `make_multiplex` or a ``from_`` method.
     Reversed and repeated rows are one edge, and a self-loop is dropped though its node stays.
     One `InputWarning` says what was folded or dropped, and `dropped` keeps the counts.
@@ -42,21 +48,50 @@ class Multiplex:
         rows: Any,
         nodes: Iterable[Hashable] | None = None,
         layers: Iterable[Hashable] | None = None,
+        *,
+        directed: Any = False,
+        weighted: bool = False,
+        timed: bool = False,
+        two_mode: bool | None = None,
+        node_table: Any = None,
+        day_first: bool | None = None,
     ) -> "Multiplex":
         """From (source, target, layer) rows, or a DataFrame with those columns.
 
         A DataFrame's columns may be in any case and order, or be called from, to and type. With
-        only the two ends it is one layer, named "1".
+        only the two ends it is one layer, named "1". It may have `weight` and `time`; tuples have
+        them after the layer, in that order, where they are asked for.
 
         `nodes` and `layers` fix the order, and may add ones without edges. Without them the
-        labels are sorted, so the order of the rows does not matter.
+        labels are sorted, so the order of the rows does not matter. The other options are those
+        of `read_multiplex`.
         """
-        return announced(_convert.from_rows(rows, nodes, layers))
+        asked = Asked(directed, weighted, timed, two_mode, as_node_table(node_table), day_first)
+        return announced(build(from_rows(rows, nodes, layers, asked), asked))
 
     @classmethod
-    def from_networkx(cls, graphs: Any, layer: str = "layer") -> "Multiplex":
-        """From a dict or list of graphs, or one graph whose edges have the attribute `layer`."""
-        return announced(_convert.from_graphs(graphs, layer))
+    def from_networkx(
+        cls,
+        graphs: Any,
+        layer: str = "layer",
+        *,
+        directed: Any = None,
+        weighted: bool | None = None,
+        timed: bool | None = None,
+        two_mode: bool | None = None,
+        node_table: Any = None,
+        day_first: bool | None = None,
+    ) -> "Multiplex":
+        """From a dict or list of graphs, or one graph whose edges have the attribute `layer`.
+
+        Without that attribute, a multigraph's text keys are the layers. Weights and times are the
+        edges' `weight` and `time`, and the nodes' `bipartite` gives their types. With
+        ``node_table=True`` the nodes' own attributes are the table. The options are off by
+        default, except for what `to_networkx` has put into these graphs.
+        """
+        table = node_table if isinstance(node_table, bool) else as_node_table(node_table)
+        options = vars(Asked(directed, weighted, timed, two_mode, table, day_first))
+        return announced(build(*from_graphs(graphs, layer, options)))
 
     @classmethod
     def from_scipy(
@@ -64,9 +99,19 @@ class Multiplex:
         matrices: Any,
         nodes: Iterable[Hashable] | None = None,
         layers: Iterable[Hashable] | None = None,
+        *,
+        directed: Any = False,
+        weighted: bool = False,
+        two_mode: bool | None = None,
+        node_table: Any = None,
     ) -> "Multiplex":
-        """From a dict or list of square matrices. Labels default to 0, 1, 2, ..."""
-        return announced(_convert.from_matrices(matrices, nodes, layers))
+        """From a dict or list of square matrices. Labels default to 0, 1, 2, ...
+
+        With ``two_mode=True`` the rows are one kind of node and the columns another, and `nodes`
+        lists the first and then the second.
+        """
+        asked = Asked(directed, weighted, False, two_mode, as_node_table(node_table))
+        return announced(build(from_matrices(matrices, nodes, layers, asked), asked))
 
     @property
     def nodes(self) -> tuple[Any, ...]:
@@ -83,39 +128,75 @@ class Multiplex:
         """How many rows of the input were folded or dropped, by kind."""
         return dict(self._indexed.dropped)
 
-    def _keys(self, layer: Hashable) -> np.ndarray:
-        return self._indexed.keys[self._indexed.layers.code(layer)]
+    @property
+    def directed(self) -> tuple[Any, ...]:
+        """The labels of the directed layers: empty, and so false, if there are none."""
+        return tuple(x for x, arcs in zip(self.layers, self._indexed.directed, strict=True) if arcs)
+
+    @property
+    def node_types(self) -> pd.Series | None:
+        """Each node's type by its label, or None if no types were given."""
+        types = self._indexed.types
+        return types and pd.Series(types.labels(), self._node_index(), object, "type")
+
+    @property
+    def node_table(self) -> pd.DataFrame | None:
+        """A copy of the node table, with a row for each node by its label, or None."""
+        table = self._indexed.table
+        return None if table is None else table.copy().set_axis(self._node_index())
+
+    def _node_index(self) -> pd.Index:
+        return pd.Index(self._indexed.nodes.values.copy(), name="node", tupleize_cols=False)
 
     def edges(self, layer: Hashable) -> np.ndarray:
         """The layer's edges as an (m, 2) array of labels, each edge once."""
-        ends = key_ends(self._keys(layer), self._indexed.n)
-        return self._indexed.nodes.values[np.column_stack(ends)]
+        net, code = self._indexed, self._indexed.layers.code(layer)
+        ends = net.spaces[code].oriented(*key_ends(net.keys[code], net.n))
+        return net.nodes.values[np.column_stack(ends)]
+
+    def weights(self, layer: Hashable) -> np.ndarray:
+        """The weight of each of ``edges(layer)``. In an unweighted network they are all 1."""
+        net, code = self._indexed, self._indexed.layers.code(layer)
+        return net.weights_of(code, net.keys[code])
 
     def adjacency(self, layer: Hashable) -> sparse.csr_array:
-        """A new symmetric 0/1 matrix of the layer, in the order of `nodes`."""
-        return to_adjacency(self._keys(layer), self._indexed.n)
+        """A new 0/1 matrix of the layer, in the order of `nodes`. An arc runs from row to column."""
+        net, code = self._indexed, self._indexed.layers.code(layer)
+        return to_adjacency(net.keys[code], net.n, net.directed[code])
+
+    def before(self, time: Any) -> "Multiplex":
+        """The network of the rows strictly before `time`, with the same nodes and layers."""
+        return Multiplex(self._indexed.before(self._indexed.timed_by().value(time)))
+
+    def events(self) -> pd.DataFrame:
+        """The rows that have a time, earliest first, with the columns of `to_frame`."""
+        self._indexed.timed_by()
+        rows = self.to_frame()
+        rows = rows if "time" in rows else rows.assign(time=np.nan)
+        return rows.dropna(subset="time").sort_values("time", kind="stable", ignore_index=True)
 
     def to_frame(self) -> pd.DataFrame:
-        """One row for each edge, with the columns source, target and layer."""
-        net = self._indexed
-        frame = net.pair_frame(np.concatenate(net.keys))
-        frame["layer"] = np.repeat(net.layers.values, [len(keys) for keys in net.keys])
-        return frame
+        """One row for each edge, with the columns source, target and layer.
+
+        A weighted network adds `weight`. A timed one adds `time`, and lists every timed row.
+        """
+        return rows_of(self._indexed, range(len(self.layers)))
 
     def to_scipy(self) -> dict[Any, sparse.csr_array]:
-        """The adjacency matrix of each layer."""
-        return {layer: self.adjacency(layer) for layer in self.layers}
+        """The adjacency matrix of each layer, with its weights if it has any."""
+        net = self._indexed
+        layers = zip(net.keys, net.directed, net.weights or [None] * len(net.keys), strict=True)
+        matrices = (to_adjacency(keys, net.n, arcs, weights) for keys, arcs, weights in layers)
+        return dict(zip(self.layers, matrices, strict=True))
 
     def to_networkx(self, layer: Hashable | None = None) -> Any:
-        """The graph of one layer, or a dict with the graph of each. Every graph has every node."""
-        import networkx as nx
+        """The graph of one layer, or a dict with the graph of each. Every graph has every node.
 
+        Direction, weights, types and attributes come along, and times in a multigraph.
+        """
         if layer is None:
-            return {name: self.to_networkx(name) for name in self.layers}
-        graph = nx.Graph()
-        graph.add_nodes_from(self.nodes)
-        graph.add_edges_from(self.edges(layer).tolist())
-        return graph
+            return {name: to_graph(self._indexed, code) for code, name in enumerate(self.layers)}
+        return to_graph(self._indexed, self._indexed.layers.code(layer))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Multiplex) and self._indexed.digest == other._indexed.digest

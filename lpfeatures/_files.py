@@ -1,0 +1,14 @@
+"""The one call against the order of the folders: `network/` cannot import the readers."""
+
+from typing import Any
+
+import pandas as pd
+
+
+def as_node_table(given: Any) -> Any:
+    """A table as it is, and a path read as `read_multiplex` would read it."""
+    if given is None or isinstance(given, pd.DataFrame | pd.Series):
+        return given
+    from .io._node_table import read_node_table
+
+    return read_node_table(given)
