@@ -34,7 +34,9 @@ def from_matrices(matrices: Any, nodes: Names, layers: Names, asked: Asked) -> R
     columns = []
     for code, (name, matrix) in enumerate(zip(layer_labels.as_tuple, parts, strict=True)):
         if matrix.shape != shape:
-            other = "" if asked.two_mode else ", or pass two_mode=True if its rows and columns differ"
+            other = (
+                "" if asked.two_mode else ", or pass two_mode=True if its rows and columns differ"
+            )
             raise InputError(
                 f"The matrix of layer {name!r} has shape {matrix.shape}, but there are {n} nodes. "
                 f"Give each layer a matrix of shape {shape}{other}."

@@ -41,14 +41,18 @@ def test_rows_add_up_and_a_gap_counts_one():
     assert weights(net, "mail") == {"ab": 3, "ba": 5, "cd": -1}
     assert weights(net, "desk") == {"ac": 4} and net.directed == ("mail",)
     assert net.adjacency("mail").toarray()[2:, 2:].tolist() == [[0, 1], [0, 0]]
-    tuples = lp.Multiplex.from_edges([("a", "b", "x", 1e308), ("b", "a", "x", 1e308)], weighted=True)
+    tuples = lp.Multiplex.from_edges(
+        [("a", "b", "x", 1e308), ("b", "a", "x", 1e308)], weighted=True
+    )
     assert np.isfinite(tuples.weights("x")).all()
 
 
 def test_what_was_not_asked_for_is_named_with_its_option():
     with pytest.warns(lp.InputWarning, match="weighted=True.*directed=True.*timed=True"):
         net = lp.Multiplex.from_edges(ROWS)
-    assert net == lp.Multiplex.from_edges([("a", "b", "mail"), ("c", "d", "mail"), ("a", "c", "desk")])
+    assert net == lp.Multiplex.from_edges(
+        [("a", "b", "mail"), ("c", "d", "mail"), ("a", "c", "desk")]
+    )
     assert (net.directed, net.node_types, net.node_table) == ((), None, None)
 
 
