@@ -26,6 +26,7 @@ _HOMES = {
     "log_ranker": "tracking._ranker_model",
     "log_to_mlflow": "tracking._from_tables",
     "make_multiplex": "datasets._synthetic",
+    "make_future_pairs": "evaluation._pairs",
     "make_pairs": "evaluation._pairs",
     "plot_auroc": "reporting._figures",
     "plot_correlation": "reporting._figures",
@@ -44,6 +45,7 @@ if TYPE_CHECKING:
     from .datasets._public import load_dataset as load_dataset
     from .datasets._synthetic import make_multiplex as make_multiplex
     from .evaluation._baselines import evaluate_heuristics as evaluate_heuristics
+    from .evaluation._pairs import make_future_pairs as make_future_pairs
     from .evaluation._pairs import make_pairs as make_pairs
     from .evaluation._supervised import evaluate_supervised as evaluate_supervised
     from .evaluation._top_k import top_k_accuracy as top_k_accuracy

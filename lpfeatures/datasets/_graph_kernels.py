@@ -26,14 +26,33 @@ def barabasi_albert(n: int, per_node: int, rng: np.random.Generator) -> np.ndarr
 
 
 @kernel
-def swap_edges(edges: np.ndarray, n: int, picks: np.ndarray) -> np.ndarray:
+def barabasi_albert_two_mode(n: int, per_node: int, rng: np.random.Generator) -> np.ndarray:
+    """The same from a complete core, with the two halves of the nodes arriving in turns."""
+    edges, half = np.empty((per_node * (n - per_node), 2), dtype=np.int64), (n + 1) // 2
+    filled = per_node * per_node
+    for edge in range(filled):
+        edges[edge, 0], edges[edge, 1] = edge // per_node, half + edge % per_node
+    last_chosen_by = np.zeros(n, dtype=np.int64)
+    for turn in range(2 * per_node, n):
+        side, older = turn % 2, filled
+        while filled < older + per_node:
+            old = edges[int(rng.random() * older), 1 - side]
+            if last_chosen_by[old] != turn:
+                last_chosen_by[old] = turn
+                edges[filled, side], edges[filled, 1 - side] = turn // 2 + side * half, old
+                filled += 1
+    return edges
+
+
+@kernel
+def swap_edges(edges: np.ndarray, picks: np.ndarray, n: int, directed: bool) -> np.ndarray:
     """The edge keys after turning a-b, c-d into a-d, c-b for each row of two picked edge ends.
 
     No degree changes. A swap that would make a self-loop or a repeated edge is left out.
     """
 
     def key(u: int, v: int) -> int:
-        return min(u, v) * n + max(u, v)
+        return u * n + v if directed else min(u, v) * n + max(u, v)
 
     ends = edges.flatten()
     keys = np.empty(len(edges), dtype=np.int64)

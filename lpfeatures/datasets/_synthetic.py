@@ -8,17 +8,20 @@ Within a group of k layers, an edge is held as the cell ``edge key * k + layer``
 """
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from numbers import Real
 
 import numpy as np
 
 from .._errors import InputError, check_count
 from .._runtime import Seed, as_seed
+from ..network._admitting import NodeTypes
 from ..network._indexed import IndexedNetwork
-from ..network._keys import contains, distinct, pair_keys
+from ..network._keys import contains, distinct
 from ..network._labels import Labels
 from ..network._multiplex import Multiplex
-from ._graph_kernels import barabasi_albert, count_overlaps, swap_edges
+from ..network._pairs import PairSpace
+from ._graph_kernels import barabasi_albert, barabasi_albert_two_mode, count_overlaps, swap_edges
 
 _TOLERANCE = 0.03
 _CLOSE_ENOUGH = 0.002
@@ -38,6 +41,8 @@ def make_multiplex(
     edges_per_node: int = 3,
     preserve_degrees: bool = False,
     blocks: Iterable[int] | None = None,
+    directed: bool = False,
+    two_mode: bool = False,
     random_state: Seed = 0,
 ) -> Multiplex:
     """Generate Barabási-Albert layers with a given median edge correlation.
@@ -64,6 +69,12 @@ def make_multiplex(
     blocks : list of int, optional
         Sizes of groups of related layers, from layer 0 on. Groups are independent of each other,
         and so is each layer left over. By default all layers are one group.
+    directed : bool
+        Each arc runs from the new node to the older, or in a two-mode layer from user to item.
+        `preserve_degrees` then keeps out-degrees and in-degrees.
+    two_mode : bool
+        The first half of the nodes have the type "user" and the rest "item". They arrive in
+        turns, and each links only to the other type.
     random_state : int, Generator, RandomState or None
 
     Examples
@@ -75,7 +86,16 @@ def make_multiplex(
     (6, 141)
     """
     per_node = check_count("edges_per_node", edges_per_node, 1)
-    n = check_count(f"With edges_per_node={per_node}, n_nodes", n_nodes, per_node + 1)
+    for name, flag in (("directed", directed), ("two_mode", two_mode)):
+        if not isinstance(flag, bool | np.bool_):
+            raise InputError(f"{name} must be True or False, not {flag!r}.")
+    fewest = 2 * per_node if two_mode else per_node + 1
+    n = check_count(f"With edges_per_node={per_node}, n_nodes", n_nodes, fewest)
+    space, types = PairSpace(n, bool(directed)), None
+    if two_mode:
+        types = NodeTypes((np.arange(n) >= (n + 1) // 2).astype(np.int32), ("user", "item"))
+        allowed = np.array([[False, True], [not directed, False]])
+        space = replace(space, kind=types.codes, allowed=allowed)
     sizes = _group_sizes(blocks, check_count("n_layers", n_layers, 1))
     is_number = isinstance(correlation, Real) and not isinstance(correlation, bool)
     if not is_number or not 0 <= correlation <= 1:
@@ -86,13 +106,14 @@ def make_multiplex(
     rng = np.random.default_rng(as_seed(random_state))
     keys: list[np.ndarray] = []
     for size in sizes:
-        graphs = [_shuffled_graph(n, per_node, rng) for _ in range(size)]
+        graphs = [_shuffled_graph(space, per_node, rng) for _ in range(size)]
         if size == 1 or correlation == 0:
-            keys += [np.sort(pair_keys(edges[:, 0], edges[:, 1], n)) for edges in graphs]
+            keys += [np.sort(space.keys(*edges.T)) for edges in graphs]
         else:
-            keys += _related_layers(graphs, n, float(correlation), preserve_degrees, rng)
+            keys += _related_layers(graphs, space, float(correlation), preserve_degrees, rng)
     nodes, layers = Labels("node", np.arange(n)), Labels("layer", np.arange(n_layers))
-    return Multiplex(IndexedNetwork(nodes, layers, tuple(keys)))
+    spaces = (space,) * n_layers
+    return Multiplex(IndexedNetwork(nodes, layers, tuple(keys), spaces=spaces, types=types))
 
 
 def _group_sizes(blocks: Iterable[int] | None, n_layers: int) -> list[int]:
@@ -109,38 +130,58 @@ def _group_sizes(blocks: Iterable[int] | None, n_layers: int) -> list[int]:
     return sizes + [1] * (n_layers - sum(sizes))
 
 
-def _shuffled_graph(n: int, per_node: int, rng: np.random.Generator) -> np.ndarray:
+def _shuffled_graph(space: PairSpace, per_node: int, rng: np.random.Generator) -> np.ndarray:
     # Unshuffled, the oldest nodes would be the hubs of every layer.
-    return rng.permutation(n)[barabasi_albert(n, per_node, rng)]
+    names = _shuffled(np.arange(space.n), space, rng)
+    if space.two_mode:
+        return names[barabasi_albert_two_mode(space.n, per_node, rng)]
+    edges = names[barabasi_albert(space.n, per_node, rng)]
+    return edges[:, ::-1] if space.directed else edges
+
+
+def _shuffled(nodes: np.ndarray, space: PairSpace, rng: np.random.Generator) -> np.ndarray:
+    """The nodes in a random order, in which each takes the place of one of its own kind."""
+    shuffled = rng.permutation(nodes)
+    if (kind := space.kind) is not None:
+        by_kind = shuffled[np.argsort(kind[shuffled], kind="stable")]
+        shuffled[np.argsort(kind[nodes], kind="stable")] = by_kind
+    return shuffled
 
 
 def _related_layers(
-    graphs: list[np.ndarray], n: int, target: float, preserve: bool, rng: np.random.Generator
+    graphs: list[np.ndarray],
+    space: PairSpace,
+    target: float,
+    preserve: bool,
+    rng: np.random.Generator,
 ) -> list[np.ndarray]:
     """The edge keys of layers whose median correlation is within tolerance of `target`."""
     k = len(graphs)
     seen: list[float] = []
     # On a small network one edge can step over the target; another path may then meet it.
     for _ in range(_ATTEMPTS):
-        path = _swapping(graphs[0], k, n, target, rng) if preserve else _copying(graphs, n, rng)
-        cells, reached = _bisect(path, k, n, target)
+        if preserve:
+            path = _swapping(graphs[0], k, space, target, rng)
+        else:
+            path = _copying(graphs, space, rng)
+        cells, reached = _bisect(path, k, space.count, target)
         if abs(reached - target) <= _TOLERANCE:
             keys, layer = np.divmod(cells, k)
             return [keys[layer == each] for each in range(k)]
-        seen += [reached, *(_median_correlation(path(end), k, n) for end in (0, 1))]
+        seen += [reached, *(_median_correlation(path(end), k, space.count) for end in (0, 1))]
     nearest = min(seen, key=lambda value: abs(value - target))
     raise InputError(
-        f"A correlation of {target:g} cannot be reached within {_TOLERANCE} on {n} nodes with "
-        f"{len(graphs[0])} edges a layer. The reachable range is {max(min(seen), 0):.2f} to "
+        f"A correlation of {target:g} cannot be reached within {_TOLERANCE} on {space.n} nodes "
+        f"with {len(graphs[0])} edges a layer. The reachable range is {max(min(seen), 0):.2f} to "
         f"{max(seen):.2f}, in coarse steps, and the nearest found is {nearest:.2f}. "
         "Ask for that, or use more nodes."
     )
 
 
-def _copying(graphs: list[np.ndarray], n: int, rng: np.random.Generator) -> Path:
+def _copying(graphs: list[np.ndarray], space: PairSpace, rng: np.random.Generator) -> Path:
     """The paper's generator. The position on the path is the probability of copying."""
     k = len(graphs)
-    own = _cells([pair_keys(edges[:, 0], edges[:, 1], n) for edges in graphs])
+    own = _cells([space.keys(*edges.T) for edges in graphs])
     # A pair that is an edge nowhere stays so, whichever layer is its source.
     pairs = distinct(own // k) * k
     at_source = pairs[contains(own, pairs + rng.integers(k, size=len(pairs)))]
@@ -151,23 +192,31 @@ def _copying(graphs: list[np.ndarray], n: int, rng: np.random.Generator) -> Path
     return lambda position: cells[np.where(draws < position, is_copied, is_own)]
 
 
-def _swapping(edges: np.ndarray, k: int, n: int, target: float, rng: np.random.Generator) -> Path:
+def _swapping(
+    edges: np.ndarray, k: int, space: PairSpace, target: float, rng: np.random.Generator
+) -> Path:
     """The generator that keeps degrees. Each layer makes fewer swaps as the position rises."""
     # Swaps alone leave the same hubs in every layer, and so a correlation well above 0.
     # Shuffling a share q of each layer's nodes leaves about (1 - q)^4: here, sqrt(target).
+    n = space.n
     moved = int(n * (1 - target ** (1 / 8)))
     copies = []
     for _ in range(k):
         names, chosen = np.arange(n), rng.choice(n, moved, replace=False)
-        names[chosen] = rng.permutation(chosen)
-        copies.append(names[edges])
+        names[chosen] = _shuffled(chosen, space, rng)
+        copies.append(np.ascontiguousarray(names[edges]))
     most = _SWAPS_PER_EDGE * len(edges)
     picks = rng.integers(edges.size, size=(k, most, 2))
+    if space.directed or space.two_mode:
+        picks |= 1  # only second ends are swapped, so that every end keeps its role
 
     def at(position: float) -> np.ndarray:
         # Staggered, so that one layer changes at a time.
         swaps = [int((1 - position) * most + layer / k) for layer in range(k)]
-        return _cells([swap_edges(copies[i], n, picks[i, : swaps[i]]) for i in range(k)])
+        made = (picks[i, : swaps[i]] for i in range(k))
+        return _cells(
+            [swap_edges(*both, n, space.directed) for both in zip(copies, made, strict=True)]
+        )
 
     return at
 
@@ -176,17 +225,17 @@ def _cells(keys: list[np.ndarray]) -> np.ndarray:
     return np.sort(np.concatenate([part * len(keys) + layer for layer, part in enumerate(keys)]))
 
 
-def _bisect(path: Path, k: int, n: int, target: float) -> tuple[np.ndarray, float]:
+def _bisect(path: Path, k: int, pairs: int, target: float) -> tuple[np.ndarray, float]:
     """The cells on the path that come nearest to `target`, and their median correlation."""
     if target == 1:
         cells = path(1)
-        return cells, _median_correlation(cells, k, n)
+        return cells, _median_correlation(cells, k, pairs)
     low, high = 0.0, 1.0
     best, nearest = np.empty(0, dtype=np.int64), np.inf
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
         cells = path(middle)
-        reached = _median_correlation(cells, k, n)
+        reached = _median_correlation(cells, k, pairs)
         if abs(reached - target) < abs(nearest - target):
             best, nearest = cells, reached
         if abs(reached - target) <= _CLOSE_ENOUGH:
@@ -195,8 +244,8 @@ def _bisect(path: Path, k: int, n: int, target: float) -> tuple[np.ndarray, floa
     return best, nearest
 
 
-def _median_correlation(cells: np.ndarray, k: int, n: int) -> float:
-    share = count_overlaps(cells, k) / (n * (n - 1) / 2)
+def _median_correlation(cells: np.ndarray, k: int, pairs: int) -> float:
+    share = count_overlaps(cells, k) / pairs
     density = share.diagonal()
     i, j = np.triu_indices(k, 1)
     spread = np.sqrt(density * (1 - density))

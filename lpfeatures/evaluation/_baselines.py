@@ -1,26 +1,26 @@
-"""The unsupervised experiment: top-k accuracy of the heuristics."""
+"""The unsupervised experiment: top-k accuracy of the heuristics, and of models beside them."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from .._errors import check_choice, check_count, check_number
-from .._runtime import Seed, as_seed, core_count, serial_blas, thread_map
+from .._errors import InputError, check_choice, check_count, check_number, warn
+from .._runtime import Seed, as_seed, core_count, serial_blas
 from ..features._matrix import announce_paths
-from ..heuristics._scorer import ScoreOptions, Scorer, evaluate, scores_of
+from ..heuristics._scorer import ScoreOptions
 from ..network._indexed import IndexedNetwork
 from ..network._multiplex import Multiplex, indexed
-from ._hiding import CANDIDATES, Candidates, Split, hide_edges
-from ._selection import Progress, chosen_layers, with_skipped
-from ._top_k import HIDDEN, KNOWN, Tally
+from ._cuts import TIME_COLUMNS, future_split, protocol_note, tested_windows
+from ._heuristic_methods import heuristic_methods
+from ._hiding import CANDIDATES, Split, by_direction, hide_edges, unit_count
+from ._selection import NO_TIMES, PROTOCOLS, Progress, chosen_layers, with_skipped
+from ._tallying import TOP_K_COLUMNS, Methods, Report, tallied
 
-TOP_K_COLUMNS = (
-    *("layer", "heuristic", "repeat", "accuracy", "chance"),
-    *("k", "n_candidates", "candidates", "hide", "paths"),
-)
+_STEPS_A_JOB = 1000  # of progress
 
 
 @dataclass(frozen=True)
@@ -34,21 +34,47 @@ class BaselinePlan:
     repeats: int = 1
     seed: int = 0
     options: ScoreOptions = ScoreOptions()  # noqa: RUF009  (it is frozen)
+    protocol: str = "holdout"  # "paper" is the same here: the paper hides these edges too
 
     def __post_init__(self) -> None:
         check_choice("value of hide", self.hide, ("all", "one"))
         check_choice("value of candidates", self.candidates, CANDIDATES)
         check_number("hidden_share", self.hidden_share, 0, 1)
         check_count("repeats", self.repeats, 1)
+        if check_choice("protocol", self.protocol, PROTOCOLS) == "time" and self.hide == "one":
+            raise InputError(
+                "hide='one' would show the other layers' future. Leave it out under the time "
+                "protocol."
+            )
+
+    def check(self, net: IndexedNetwork) -> None:
+        """Refuse a network that the protocol cannot split, before any work starts."""
+        if self.protocol == "time":
+            tested_windows(net, self.repeats)
 
     def split(self, net: IndexedNetwork, repeat: int) -> Split:
+        if self.protocol == "time":
+            return future_split(net, tested_windows(net, self.repeats)[repeat])
         return hide_edges(net, self.hidden_share, self.seed, repeat)
 
     def skipped(self, net: IndexedNetwork, layers: Sequence[int]) -> dict[Any, str]:
-        """The label of each layer that has no edge to hide, and the reason."""
-        sizes = {net.layers.as_tuple[layer]: len(net.keys[layer]) for layer in layers}
+        """The label of each layer that has no edge to find, and the reason."""
+        labels = net.layers.as_tuple
+        if self.protocol == "time" and net.events is not None:
+            found = np.sum([self.split(net, repeat).k for repeat in range(self.repeats)], axis=0)
+            none = "no new edge between seen nodes in the test window"
+            return {labels[i]: none if net.events[i] else NO_TIMES for i in layers if not found[i]}
+        sizes = {labels[layer]: unit_count(net, layer) for layer in layers}
         small = {label: m for label, m in sizes.items() if self.hidden_share * m < 0.5}
         return {label: f"too few edges to hide one: {m}" for label, m in small.items()}
+
+
+class Ranking(NamedTuple):
+    """A fitted model. ``score(layers, u, v)`` has a row a layer, and all are of one direction."""
+
+    score: Callable[[list[int], np.ndarray, np.ndarray], np.ndarray]
+    block_size: int
+    paths: str
 
 
 def evaluate_heuristics(
@@ -56,6 +82,7 @@ def evaluate_heuristics(
     *,
     layers: Any = None,
     heuristics: str | Sequence[str] | None = None,
+    protocol: str = "holdout",
     hide: str = "all",
     hidden_share: float = 0.25,
     candidates: str = "auto",
@@ -77,7 +104,10 @@ def evaluate_heuristics(
     layers : labels, optional
         The target layers. By default all. The choice changes no layer's figures.
     heuristics : names, optional
-        Such as "ra" or "cwh_e_ra". By default all 42.
+        Such as "ra" or "cwh_e_ra". By default all 42, and `l3` if a layer is two-mode, and under
+        "time" the decayed scores.
+    protocol : "holdout" or "time"
+        Hide edges at random, or rank pairs on the past for the links that form next.
     hide : "all" or "one"
         Hide edges in every layer at once, or in one target layer at a time.
     hidden_share : float
@@ -105,13 +135,18 @@ def evaluate_heuristics(
     net = indexed(network)
     options = ScoreOptions(None, correlations, beta, alpha, threshold, null, paths)
     seed = as_seed(random_state)
-    plan = BaselinePlan(heuristics, hide, hidden_share, candidates, repeats, seed, options)
+    plan = BaselinePlan(
+        heuristics, hide, hidden_share, candidates, repeats, seed, options, protocol
+    )
     targets = chosen_layers(net, layers)
     table = run_baselines(net, plan, targets, core_count(n_jobs), progress)
+    if note := protocol_note(net, protocol):
+        warn(note)
     announce_paths("approximate" if (table["paths"] == "approximate").any() else "exact", paths)
     return with_skipped(table, plan.skipped(net, targets))
 
 
+@serial_blas()
 def run_baselines(
     net: IndexedNetwork,
     plan: BaselinePlan,
@@ -120,70 +155,67 @@ def run_baselines(
     progress: Progress | None = None,
 ) -> pd.DataFrame:
     """The rows of top_k.csv, with no warnings."""
-    steps = 1000  # a repeat
+    whole, groups = net if plan.hide == "one" else None, by_direction(net, layers)
+    tables: list[pd.DataFrame] = []
+    for repeat in range(plan.repeats):
+        split = plan.split(net, repeat)
+        for group in groups:
+            methods = heuristic_methods(whole, split, group, plan.heuristics, plan.options, threads)
+            report = partial(_report, progress, len(tables), plan.repeats * len(groups))
+            table = tallied(split, group, plan.candidates, methods, threads, report)
+            tables.append(table.assign(repeat=repeat))
+    return _joined(tables, plan)
 
-    def reporter(repeat: int) -> Callable[[float], None]:
-        report = progress or (lambda done, total: None)
-        return lambda share: report(int(steps * (repeat + share)), steps * plan.repeats)
 
-    tables = [
-        _one_repeat(net, plan, repeat, list(layers), threads, reporter(repeat))
-        for repeat in range(plan.repeats)
-    ]
-    return pd.concat(tables, ignore_index=True)
-
-
-@serial_blas()
-def _one_repeat(
+def model_rows(
     net: IndexedNetwork,
     plan: BaselinePlan,
-    repeat: int,
-    layers: list[int],
-    threads: int,
-    report: Callable[[float], None],
+    layers: Sequence[int],
+    name: str,
+    fit: Callable[[IndexedNetwork, list[int], Report], Ranking],
+    progress: Progress | None = None,
 ) -> pd.DataFrame:
-    split = plan.split(net, repeat)
-    at_once = plan.hide == "all"
-    scorer = Scorer(split.visible if at_once else net, plan.options, threads)
-    heuristics = scorer.heuristics if plan.heuristics is None else scorer.named(plan.heuristics)
-    scores, scaled = scores_of(heuristics), scores_of(heuristics, scaled=True)
-    own = [scorer.graphs[i] if at_once else scorer.graph(split.visible.keys[i]) for i in layers]
-    in_use = enumerate(scorer.graphs) if scaled else zip(layers, own, strict=True)
-    paths = scorer.check(dict(in_use), scores)
-    weights = scorer.weights(heuristics, list(zip(layers, own, strict=True)))
-    own_is_all = own == scorer.graphs
+    """The rows of top_k.csv for a model, on the baselines' splits and among their candidates.
 
-    candidates = Candidates(split, plan.candidates)
-    tallies = {heuristic: Tally(split.k[layers]) for heuristic in heuristics}
-    ranked, reachable, done = np.zeros(len(layers), int), np.zeros(len(layers), int), 0
-    for u, v, kinds in candidates.blocks(scorer.block_size()):
-        kinds = kinds[layers]
-        needed = scores if own_is_all else scaled
-        every = scorer.block(scorer.graphs, u, v, needed, scaled=scaled, present=bool(weights))
-        mine = every if own_is_all else scorer.block(own, u, v, scores, scaled=scaled)
-        thread_map(
-            lambda h: tallies[h].add(evaluate(h, weights, mine, every), kinds),  # noqa: B023
-            heuristics,
-            threads,
-        )
-        ranked += (kinds != KNOWN).sum(axis=1)
-        reachable += (kinds == HIDDEN).sum(axis=1)
-        done += len(u)
-        report(done / candidates.count)
+    `fit` gets the network without the hidden edges, and the layers that will be asked for.
+    """
+    tables = []
+    for repeat in range(plan.repeats):
+        split = plan.split(net, repeat)
+        targets = [layer for layer in layers if len(split.hidden[layer])]
+        jobs = [targets] if plan.hide == "all" else [[layer] for layer in targets]
+        for job, chosen in enumerate(jobs):
+            visible = split.visible
+            if plan.hide == "one":
+                keys = enumerate(zip(net.keys, visible.keys, strict=True))
+                visible = net.with_keys([both[layer in chosen] for layer, both in keys])
+            if not chosen or not any(map(len, visible.keys)):
+                continue
+            report = partial(_report, progress, repeat * len(jobs) + job, plan.repeats * len(jobs))
+            ranking = fit(visible, chosen, report)
+            for group in by_direction(net, chosen):
+                methods = _as_methods(name, ranking, group)
+                table = tallied(split, group, plan.candidates, methods, 1, lambda share: None)
+                tables.append(table.assign(repeat=repeat))
+    return _joined(tables, plan)
 
-    k = split.k[layers]
-    facts = {
-        "layer": net.layers.values[layers],
-        "repeat": repeat,
-        "chance": reachable / np.maximum(np.maximum(ranked, k), 1),
-        "k": k,
-        "n_candidates": ranked,
-        "candidates": candidates.description,
-        "hide": plan.hide,
-        "paths": paths,
-    }
-    accuracy = np.column_stack([tally.accuracy() for tally in tallies.values()])
-    table = pd.DataFrame(facts).loc[np.repeat(np.arange(len(layers)), len(heuristics))]
-    table["heuristic"] = [heuristic.name for heuristic in heuristics] * len(layers)
-    table["accuracy"] = accuracy.ravel()
-    return table.loc[table["k"] > 0, list(TOP_K_COLUMNS)]
+
+def _as_methods(name: str, ranking: Ranking, layers: list[int]) -> Methods:
+    def on_block(u: np.ndarray, v: np.ndarray) -> Callable[[str], np.ndarray]:
+        return lambda _: ranking.score(layers, u, v)
+
+    return Methods([name], on_block, ranking.block_size, ranking.paths)
+
+
+def _report(progress: Progress | None, job: int, jobs: int, share: float) -> None:
+    if progress is not None:
+        progress(int(_STEPS_A_JOB * (job + share)), _STEPS_A_JOB * jobs)
+
+
+def _joined(tables: list[pd.DataFrame], plan: BaselinePlan) -> pd.DataFrame:
+    """One table, by repeat and then in the network's order of layers."""
+    columns = [*TOP_K_COLUMNS, *(TIME_COLUMNS if plan.protocol == "time" else ())]
+    if not tables:
+        return pd.DataFrame(columns=columns)
+    table = pd.concat(tables).assign(hide=plan.hide)
+    return table.iloc[np.lexsort((table.index, table["repeat"]))][columns].reset_index(drop=True)

@@ -1,6 +1,7 @@
 """Distinct non-edges, drawn without listing them all.
 
-Each sampler returns `count` pair keys, or every one it has if those are fewer.
+Each sampler returns `count` pair keys, or every one it has if those are fewer. On a plain layer,
+degree and hard negatives have their usual definitions; on any other, see `_matching`.
 """
 
 from collections.abc import Iterator
@@ -10,60 +11,32 @@ import pandas as pd
 from scipy import sparse
 
 from ..heuristics._neighbours import sum_shared
-from ..network._indexed import IndexedNetwork
-from ..network._keys import contains, distinct, key_ends, pair_keys, to_adjacency, without
+from ..network._keys import contains, key_ends, pair_keys, to_adjacency, without
+from ._matching import Task, matched_degrees, matched_near_misses
 
 _WALKS_A_BLOCK = 10_000_000
 _REJECTION_ROUNDS = 20
 
 
-def uniform(net: IndexedNetwork, layer: int, count: int, rng: np.random.Generator) -> np.ndarray:
-    """Every set of non-edges is equally likely."""
-    return draw_weighted(np.ones(net.n, dtype=np.int64), net.keys[layer], count, rng)
+def uniform(task: Task, count: int, rng: np.random.Generator) -> np.ndarray:
+    """Every set of admissible non-edges is equally likely."""
+    return task.space.draw(count, rng, task.taken)
 
 
-def by_degree(net: IndexedNetwork, layer: int, count: int, rng: np.random.Generator) -> np.ndarray:
+def by_degree(task: Task, count: int, rng: np.random.Generator) -> np.ndarray:
     """Each next non-edge is drawn in proportion to the product of its ends' degrees."""
-    degree = np.bincount(np.concatenate(key_ends(net.keys[layer], net.n)), minlength=net.n)
-    return draw_weighted(degree, net.keys[layer], count, rng)
+    if not task.plain:
+        return matched_degrees(task, count, rng)
+    degree = np.bincount(np.concatenate(key_ends(task.edges, task.net.n)), minlength=task.net.n)
+    return task.space.draw(count, rng, task.edges, degree)
 
 
-def draw_weighted(
-    weight: np.ndarray, taken: np.ndarray, count: int, rng: np.random.Generator
-) -> np.ndarray:
-    """Pairs outside the sorted keys `taken`, without replacement, by integer node weights.
-
-    Lay the pairs along a line in key order, each as long as the product of its ends' weights. A
-    point is drawn on the line with the taken pairs cut out, so no draw is ever refused, however
-    full the layer is. Only repeats within a round are lost, and the next round cuts those out too.
-    """
-    n = len(weight)
-    before = np.concatenate([[0], np.cumsum(weight)])
-    row_start = np.concatenate([[0], np.cumsum(weight * (before[-1] - before[1:]))])
-    drawn = np.empty(0, dtype=np.int64)
-    while len(drawn) < count:
-        u, v = key_ends(np.sort(np.concatenate([taken, drawn])), n)
-        cut_before = np.concatenate([[0], np.cumsum(weight[u] * weight[v])])
-        cut_at = row_start[u] + weight[u] * (before[v] - before[u + 1]) - cut_before[:-1]
-        free = row_start[-1] - cut_before[-1]
-        if free == 0:
-            break
-        wanted = count - len(drawn)
-        point = rng.integers(free, size=min(2 * wanted, 4 * free) + 16)
-        point += cut_before[np.searchsorted(cut_at, point, "right")]
-        u = np.searchsorted(row_start, point, "right") - 1
-        v = (
-            np.searchsorted(before, (point - row_start[u]) // weight[u] + before[u + 1], "right")
-            - 1
-        )
-        drawn = np.concatenate([drawn, pd.unique(u * n + v)[:wanted]])
-    return drawn
-
-
-def hard(net: IndexedNetwork, layer: int, count: int, rng: np.random.Generator) -> np.ndarray:
+def hard(task: Task, count: int, rng: np.random.Generator) -> np.ndarray:
     """Uniform over the non-edges that are two steps apart, or linked in another layer."""
-    edges = net.keys[layer]
-    elsewhere = without(distinct(np.concatenate(net.keys)), edges)
+    if not task.plain:
+        return matched_near_misses(task, count, rng)
+    net, edges = task.net, task.edges
+    elsewhere = without(task.elsewhere, edges)
     adjacency = to_adjacency(edges, net.n)
     degree = np.diff(adjacency.indptr).astype(np.int64)
     if degree @ degree > _WALKS_A_BLOCK:

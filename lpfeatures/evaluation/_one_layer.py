@@ -17,11 +17,8 @@ from ._metrics import ranking_metrics
 from ._models import MODELS, as_models, fit_and_score, seeded
 from ._negatives import SAMPLERS
 from ._pairs import make_pairs
+from ._selection import PROTOCOLS
 
-PROTOCOLS: dict[str, dict[str, Any]] = {
-    "holdout": {"target_edges": "y", "cv": 5},
-    "paper": {"target_edges": "network", "cv": None},
-}
 PAPER_CAVEAT = (
     "The paper protocol is optimistic: its features come from a network that still holds the test "
     "edges, so it scores about 1.0 even on pure noise."

@@ -1,4 +1,4 @@
-"""Which layers an experiment covers, and how it says that it skipped some."""
+"""An experiment's protocol and layers, and how it says that it skipped some."""
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
@@ -9,6 +9,14 @@ from .._errors import InputError, warn
 from ..network._indexed import IndexedNetwork
 
 Progress = Callable[[int, int], None]  # called with the work done, and the work in all
+
+# Each protocol, with the options that it gives the transformers. Timed rows need none.
+PROTOCOLS: dict[str, dict[str, Any]] = {
+    "holdout": {"target_edges": "y", "cv": 5},
+    "paper": {"target_edges": "network", "cv": None},
+    "time": {},
+}
+NO_TIMES = "it has no times"
 
 _MOST_REASONS_SHOWN = 5
 

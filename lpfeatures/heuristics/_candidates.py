@@ -50,3 +50,26 @@ def near_pairs(adjacencies: Sequence[sparse.csr_array], budget: int) -> tuple[np
         parts.append(pair_keys(u, v, len(degree)))
         parts.append(two_step_keys(adjacency, np.flatnonzero(degree <= most)))
     return distinct(np.concatenate(parts)), most
+
+
+def three_step_pairs(
+    adjacencies: Sequence[sparse.csr_array], budget: int
+) -> tuple[np.ndarray, int]:
+    """The keys of the pairs that are three steps apart in some layer, with repeats.
+
+    As in `near_pairs`, the middle nodes' degree is limited by `budget`, and is returned too.
+    """
+    degrees = [np.diff(adjacency.indptr).astype(np.int64) for adjacency in adjacencies]
+    middles = (sparse.triu(adjacency, format="coo").coords for adjacency in adjacencies)
+    a, b = np.hstack(
+        [degree[np.array(ends)] for degree, ends in zip(degrees, middles, strict=True)]
+    )
+    walks = np.bincount(np.maximum(a, b), a * b, minlength=1)
+    most = int(np.searchsorted(np.cumsum(walks), budget, "right")) - 1
+    parts = []
+    for adjacency, degree in zip(adjacencies, degrees, strict=True):
+        low = np.flatnonzero(degree <= most)
+        spokes = adjacency[low]
+        u, v = sparse.triu(spokes.T @ (spokes[:, low] @ spokes), k=1, format="coo").coords
+        parts.append(pair_keys(u, v, len(degree)))
+    return np.concatenate(parts), most

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._runtime import thread_map
-from ..evaluation._negatives import draw_weighted
 from ..features._walks import three_steps
 from ..heuristics._monoplex import Pairs
 from ..heuristics._scorer import ScoreOptions
 from ..network._indexed import IndexedNetwork
 from ..network._keys import contains, distinct, key_ends, pair_keys
+from ..network._pairs import PairSpace
 from ._inputs import Inputs
 from ._pool import Pool
 
@@ -90,7 +90,7 @@ def _non_edges(
     n, pool = whole.n, Pool(inputs)
     blocks = [(u, v, 1.0) for u, v in pool.blocks()]
     if pool.keys is not None:
-        far = draw_weighted(np.ones(n, dtype=np.int64), pool.keys, inputs.block_size, rng)
+        far = PairSpace(n).draw(inputs.block_size, rng, pool.keys)
         if len(far):
             blocks.append((*key_ends(np.sort(far), n), (n * (n - 1) // 2 - pool.count) / len(far)))
 

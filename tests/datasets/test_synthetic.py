@@ -121,3 +121,24 @@ def test_a_target_between_the_steps_of_a_tiny_network_is_refused_with_one_that_w
 def test_a_bad_option_is_named(options, message):
     with pytest.raises(lp.InputError, match=message):
         lp.make_multiplex(**options)
+
+
+@both_generators
+@pytest.mark.parametrize(("directed", "two_mode"), [(True, False), (False, True), (True, True)])
+def test_directed_and_two_mode_layers_reach_the_correlation_over_their_own_pairs(
+    preserve, directed, two_mode
+):
+    options = {"directed": directed, "two_mode": two_mode, "preserve_degrees": preserve}
+    net = lp.make_multiplex(61, 4, 0.6, **options)
+    layers = np.array([net.adjacency(layer).toarray() for layer in net.layers])
+    user = np.arange(61) < 31
+    pairs = np.outer(user, ~user) if two_mode else ~np.eye(61, dtype=bool)
+    assert median_between(np.corrcoef(layers[:, pairs])) == pytest.approx(0.6, abs=0.03)
+    assert not layers[:, ~(pairs if directed else pairs | pairs.T)].any()
+    assert net.directed == (net.layers if directed else ())
+    if two_mode:
+        assert net.node_types.tolist() == ["user"] * 31 + ["item"] * 30
+    if preserve:
+        for degrees in (layers.sum(axis=1), layers.sum(axis=2)):
+            assert not np.ptp(np.sort(degrees), axis=0).any()
+        assert layers[0][pairs].sum() == 3 * (61 - 3)
