@@ -3,17 +3,24 @@
 import hashlib
 import os
 import re
-from dataclasses import replace
+import tempfile
 from importlib.resources import files
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._errors import InputError, check_choice
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from ..network._multiplex import Multiplex
 
-DATASETS = ("aarhus", "drosophila", "eu-air", "fao-trade", "london", "pierre-auger")
+DATASETS = (
+    *("aarhus", "codex-s", "collegemsg", "ctd", "drosophila", "eu-air", "fao-trade", "kinship"),
+    *("london", "pierre-auger", "umls", "vickers"),
+)
+SPLIT_DATASETS = ("codex-s", "kinship", "umls")  # published as train, valid and test
+SPLITS = ("train", "valid", "test")
 
 _TIMEOUT = (5, 30)  # seconds to connect, and between two pieces of the answer
 
@@ -24,7 +31,17 @@ class _File(NamedTuple):
     url: str
 
 
-def load_dataset(name: str, *, names: bool = True) -> "Multiplex":
+def load_dataset(
+    name: str,
+    *,
+    names: bool = True,
+    directed: Any = False,
+    weighted: bool = False,
+    timed: bool = False,
+    two_mode: bool | None = None,
+    node_table: Any = None,
+    split: str | None = None,
+) -> "Multiplex":
     """A public multiplex network, by name.
 
     The files come from the folder that the environment variable ``LPFEATURES_DATA`` names, or
@@ -34,20 +51,52 @@ def load_dataset(name: str, *, names: bool = True) -> "Multiplex":
 
     Parameters
     ----------
-    name : {"aarhus", "drosophila", "eu-air", "fao-trade", "london", "pierre-auger"}
+    name : str
+        "aarhus", "drosophila", "eu-air", "fao-trade", "london" or "pierre-auger"; "vickers"
+        (directed), "ctd" (two-mode) or "collegemsg" (timed); or one of the knowledge graphs
+        "codex-s", "kinship" and "umls".
     names : bool
         Label nodes and layers by name. With False they keep the ids of the edge file.
+    directed, weighted, timed, two_mode, node_table
+        As in `read_multiplex`.
+    split : {"train", "valid", "test"}, optional
+        Only that part of a knowledge graph, as it was published. Every part has all the nodes
+        and layers.
     """
-    from ..io._source import Options
-    from ..io._read import read_indexed
-    from ..network._multiplex import Multiplex
+    from ..io._options import Options
+    from ..io._read import with_node_table
+    from ..network._build import Asked
+    from ._loading import load
 
+    name = _checked(name, split)
+    asked = Asked(directed, weighted, timed, two_mode)
+    options = with_node_table(Options(names=names, asked=asked), node_table)
+    return load(name, _files(name), options, split)
+
+
+def split_rows(name: str, split: str) -> "pd.DataFrame":
+    """The source, target and layer of each row in one part of a published split."""
+    from ._loading import rows_of
+
+    name = _checked(name, split)
+    return rows_of(_files(name), split)
+
+
+def _checked(name: Any, split: str | None) -> str:
     spelt = re.sub("[_ ]", "-", name.lower()) if isinstance(name, str) else name
-    folder = check_choice("data set", spelt, DATASETS).replace("-", "_")
-    wanted = [file for file in _registry() if file.path.startswith(f"{folder}/")]
+    name = check_choice("data set", spelt, DATASETS)
+    if split is not None and check_choice("split", split, SPLITS) and name not in SPLIT_DATASETS:
+        raise InputError(
+            f"{name} has no published split. Leave out split=, or choose one of "
+            f"{', '.join(SPLIT_DATASETS)}."
+        )
+    return name
+
+
+def _files(name: str) -> list[Path]:
+    wanted = [x for x in _registry() if x.path.startswith(f"{name.replace('-', '_')}/")]
     root = _fetch(wanted)
-    edges = next(file.path for file in wanted if file.path.endswith(".edges"))
-    return Multiplex(replace(read_indexed(root / edges, Options(names=names)), notes=()))
+    return [root / file.path for file in wanted]
 
 
 def _registry() -> list[_File]:
@@ -70,6 +119,8 @@ def _fetch(wanted: list[_File]) -> Path:
                 f"{root / file.path} is not the published file: its SHA-256 differs. Delete it "
                 "to download it again, or give its path to read it as it is."
             )
+    if missing:
+        _check_writable((root / missing[0].path).parent)
     for done, file in enumerate(missing):
         try:
             _download(file, root)
@@ -80,6 +131,17 @@ def _fetch(wanted: list[_File]) -> Path:
                 "LPFEATURES_DATA can name another folder with the same layout."
             ) from error
     return root
+
+
+def _check_writable(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(
+            f"The folder {folder} cannot be written ({error.strerror}), so the data set cannot be "
+            "downloaded. Set LPFEATURES_DATA to a folder that you may write."
+        ) from error
 
 
 def _is_intact(root: Path, file: _File) -> bool:

@@ -17,6 +17,7 @@ from typing import Any
 
 from .._errors import InputError
 from ._limits import check_size
+from ._member import Place, size_of
 
 _PIECE = 2**24
 _UNPACKERS: dict[bytes, Callable[[Any], Any]] = {
@@ -57,12 +58,12 @@ def as_path(path: Any) -> Path:
 
 
 @contextmanager
-def reading(path: Path) -> Iterator[None]:
+def reading(path: Place) -> Iterator[None]:
     """Put the file's name before any fault found in the block."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{path}: {error}") from error.__cause__
+        raise type(error)(f"{path}: {error}") from error.__cause__
     except OSError as error:
         raise InputError(
             f"{path}: {error.strerror or error}. Give a file that you may read."
@@ -84,11 +85,11 @@ def parsing(kind: str) -> Iterator[None]:
         ) from error
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Place) -> bytes:
     """The content of a file or pipe. Compression is told by the content, not by the name."""
-    check_size(path.stat().st_size)
+    check_size(size := size_of(path))
     with path.open("rb") as file:
-        data = _drain(file, None)
+        data = file.read(size) if size and path.is_file() else _drain(file, None)
     for magic, unpack in _UNPACKERS.items():
         if re.match(magic, data):
             try:
@@ -113,7 +114,7 @@ def _drain(file: Any, packed: io.BytesIO | None) -> bytes:
 def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
     """Text in UTF-8, with no byte-order mark and with "\\n" for every line end."""
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("It is an old or password-protected Excel file. Save it as .xlsx or CSV.")
+        raise InputError("It is an old Excel file. Give --format xls, or save it as .xlsx or CSV.")
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     if named := encoding or marked or _unmarked_utf16(data):
         data = _decode(data, named).encode(errors="replace")

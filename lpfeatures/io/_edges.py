@@ -1,9 +1,7 @@
-"""Edges as columns of text, and the step from there to a network."""
+"""Edges as columns of text: the one form that every format is brought into."""
 
-import re
-import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,15 +10,11 @@ import pyarrow.compute as pc
 
 from .._errors import InputError
 from ..network._convert import ONLY_LAYER
-from ..network._indexed import IndexedNetwork
-from ..network._labels import Labels, natural_order
-from .tables._columns import OPTION
-from .tables._infer import could_be_layer
+from .tables._contents import by_value, numbers, way_of
 from .tables._layout import Layout
-from .tables._table import SHEET_ERROR, flags, matches, texts
+from .tables._table import Table, among, flags, matches, texts
 
-ZERO = r"(?i)^([+-]?(0+[.,]?0*|[.,]0+)(e[+-]?[0-9]+)?|false)$"
-_ONE = r"(?i)^(\+?0*1([.,]0*)?(e[+-]?0+)?|true|)$"
+_GROUPED = r"^[+-]?[1-9]\d{0,2},\d{3}$"
 
 
 @dataclass
@@ -28,64 +22,93 @@ class Edges:
     source: pa.Array
     target: pa.Array
     layer: pa.Array
-    # A row that is not kept is no edge, but its nodes and its layer stay.
-    kept: np.ndarray
-    dropped: Counter[str] = field(default_factory=Counter)
-    notes: list[str] = field(default_factory=list)
+    notes: list[str]
+    weight: np.ndarray | None = None  # NaN counts 1, and a row of weight 0 is no edge
+    time: pa.Array | None = None  # as typed
+    way: np.ndarray | None = None  # what each row says about its direction (see `_contents`)
+    crossing: np.ndarray | None = None  # rows between layers: no edges, but their nodes stay
+    subject: Callable[[int], str] = "Edge {}".format  # a row, to start a sentence
     # What the file lists, in its order: each id as the edges have it, with the label it gets.
     nodes: dict[str, str] = field(default_factory=dict)
     layers: dict[str, str] = field(default_factory=dict)
-    other_layers: Sequence[str] = ()  # those met only at the far end of an edge between layers
+    # Ids that belong to the network, whether or not a row has them.
+    other_nodes: Sequence[str] = ()
+    other_layers: Sequence[str] = ()
+    types: dict[str, str] = field(default_factory=dict)  # by id
+    kinds: tuple[str, str] | None = None  # of the two ends, if they differ
+    amount: str | None = None  # a column that would be the weight on request
+    advice: dict[str, str] = field(default_factory=dict)  # see `Layout`
 
-    def weigh(self, weights: pa.Array) -> None:
-        """Drop the rows of weight 0, and count the other weights that are not 1."""
-        coded = weights.dictionary_encode()
-        zero, one = (matches(coded.dictionary, x)[coded.indices.to_numpy()] for x in (ZERO, _ONE))
-        self.dropped["zero_weight_rows"] += int((self.kept & zero).sum())
-        self.kept &= ~zero
-        self.dropped["ignored_weights"] += int((self.kept & ~one).sum())
+    def __len__(self) -> int:
+        return len(self.source)
 
 
 def repeated(label: str, times: int) -> pa.Array:
     return pa.repeat(pa.scalar(label, pa.large_string()), times)
 
 
-def edges_of(layout: Layout, layer: str | None = None) -> Edges:
+def edges_of(layout: Layout, layer: str | None = None, weighted: bool | None = False) -> Edges:
     """The edges of a table. Without a layer column they are in `layer`, if that is known."""
     rows, places = layout.rows, layout.places
     source, target = layout.column("source"), layout.column("target")
     role = next((role for role in ("layer", "source_layer") if role in places), None)
-    if role is None and layer is None:
-        _check_no_layer(layout)
     layers = layout.column(role) if role else repeated(layer or ONLY_LAYER, len(rows))
-    edges = Edges(source, target, layers, np.ones(len(rows), dtype=bool), notes=rows.notes)
+    edges = Edges(source, target, layers, rows.notes, subject=rows.subject)
+    edges.kinds, edges.amount, edges.advice = layout.kinds, layout.amount, layout.advice
+    edges.layers, edges.other_nodes = {name: name for name in layout.layers}, layout.lone
+    if role is None:
+        edges.other_layers = [layer or ONLY_LAYER]
     if role == "source_layer":
         far = layout.column("target_layer")
-        edges.kept &= flags(pc.equal(layers, far))
-        edges.dropped["interlayer_edges"] = int((~edges.kept).sum())
+        edges.crossing = flags(pc.not_equal(layers, far))
         edges.other_layers = pc.unique(far).to_pylist()
-    for value in ("label", "weight"):  # a pair labelled 0 is no edge either
-        if value in places:
-            edges.weigh(rows.column(places[value]))
-    edges.dropped["directed_edges"] = layout.directed
+    if "weight" in places:
+        edges.weight = weights_of(rows, rows.column(places["weight"]), weighted)
+    if "label" in places:  # a pair labelled 0, or not at all, is no edge
+        labels = np.nan_to_num(weights_of(rows, rows.column(places["label"]), weighted))
+        edges.weight = labels if edges.weight is None else np.where(labels, edges.weight, 0)
+    if "time" in places:
+        edges.time = time_of(layout)
+    if "way" in places:
+        edges.way = by_value(rows.column(places["way"]), way_of).astype(np.int8)
     return edges
 
 
-def _check_no_layer(layout: Layout) -> None:
-    """Merging layers unasked would spoil every result, so ask if a spare column may hold them."""
-    spare = list(layout.spare.items())[:50]
-    for place, name in spare:
-        if could_be_layer(layout.rows, place):
-            raise InputError(
-                f"No column is named layer, but {name!r} could be it. Say so with --columns "
-                f"{f'layer={name}'!r} (columns={{'layer': {name!r}}}), or ask for a single layer "
-                "with --columns source,target."
-            )
-    if spare:
-        layout.rows.notes.append(
-            f"No column is named layer, so there is one layer; {OPTION} can pick one of "
-            f"{[name for _, name in spare[:8]]}."
+def time_of(layout: Layout) -> pa.Array:
+    """The time column, with the time of day if that has a column of its own."""
+    time = layout.rows.column(layout.places["time"])
+    if "clock" not in layout.places:
+        return time
+    clock, space = layout.rows.column(layout.places["clock"]), texts([" "])[0]
+    return pc.ascii_trim_whitespace(pc.binary_join_element_wise(time, clock, space))
+
+
+def weights_of(rows: Table, cells: pa.Array, weighted: bool | None) -> np.ndarray:
+    """A number for each cell. What is no number matters only if the weights are kept."""
+    weights = numbers(cells)
+    if not weighted:
+        return weights
+    if (bad := np.isinf(weights)).any():
+        row = int(bad.argmax())
+        raise rows.fault(
+            row,
+            f"has the weight {cells[row].as_py()[:40]!r}, which is no finite number",
+            "Mend it, or leave out --weighted (weighted=True).",
         )
+    commas = flags(pc.match_substring(cells, ","))
+    if commas.any() and matches(cells.filter(commas), _GROUPED).all():
+        row = int(commas.argmax())
+        raise rows.fault(
+            row,
+            f"has the weight {cells[row].as_py()!r}, whose comma may mark decimals or thousands",
+            "Write the weights with a decimal point, and without a mark for thousands.",
+        )
+    if (worded := np.isnan(weights) & ~among(cells, [""])).any():
+        rows.notes.append(
+            f"Rows with a weight such as {cells[int(worded.argmax())].as_py()!r} were taken to "
+            f"have none: {worded.sum():,}."
+        )
+    return weights
 
 
 def listing(kind: str, names: dict[str, str], use_names: bool, notes: list[str]) -> dict[str, str]:
@@ -99,50 +122,21 @@ def listing(kind: str, names: dict[str, str], use_names: bool, notes: list[str])
     return {key: key for key in names}
 
 
-def to_network(edges: Edges) -> IndexedNetwork:
-    notes, kept = edges.notes, edges.kept
-    nodes, ends = _encode("node", [edges.source, edges.target], edges.nodes, notes)
-    layers, layer = _encode("layer", [edges.layer, texts(edges.other_layers)], edges.layers, notes)
-    source, target = np.split(ends, 2)
-    return IndexedNetwork.from_codes(
-        nodes, layers, source[kept], target[kept], layer[: len(kept)][kept], edges.dropped, notes
-    )
-
-
-def _encode(
-    kind: str, columns: list[pa.Array], listed: dict[str, str], notes: list[str]
-) -> tuple[Labels, np.ndarray]:
-    """The listed labels in their order, then the others sorted; and each cell's position."""
-    coded = pa.concat_arrays([texts(list(listed)), *columns]).dictionary_encode()
-    others = coded.dictionary[len(listed) :].to_pylist()  # codes go by first appearance
-    order = natural_order(others)
-    labels = [*listed.values(), *(others[place] for place in order)]
-    if others and any(key != name for key, name in listed.items()):
-        clash = len(set(labels)) < len(labels)
+def told_apart(names: dict[str, str], notes: list[str]) -> dict[str, str]:
+    """The names, with its id after each that several nodes share. They are different nodes."""
+    counts = Counter(name or key for key, name in names.items())
+    marked = {key: f"{name} ({key})" for key, name in names.items() if name and counts[name] > 1}
+    if marked:
         notes.append(
-            f"{kind.capitalize()}s without a name: {len(others):,}, such as "
-            f"{labels[len(listed)]!r}. {'So all' if clash else 'They'} keep their ids."
+            f"Nodes that share a name stay apart, as in {next(iter(marked.values()))!r}: "
+            f"{len(marked):,}."
         )
-        if clash:
-            labels[: len(listed)] = listed
-    _note_odd_labels(kind, labels, notes)
-    position = np.concatenate([np.arange(len(listed)), len(listed) + np.argsort(order)])
-    return Labels(kind, labels), position[coded.indices.to_numpy()[len(listed) :]]
+    return names | marked
 
 
-def _note_odd_labels(kind: str, labels: list[str], notes: list[str]) -> None:
-    """Labels are never merged or dropped, but say where a slip of the hand is likely."""
-    first: dict[str, str] = {}
-    twins = [label for label in labels if first.setdefault(_loosely(label), label) is not label]
-    if twins:
-        notes.append(
-            f"{kind.capitalize()}s that differ only in case, spacing or a final point stay apart: "
-            f"{len(twins):,}, such as {first[_loosely(twins[0])]!r} and {twins[0]!r}."
+def check_one_layer(edges: Edges) -> None:
+    if len(pc.unique(edges.layer)) > 1:
+        raise InputError(
+            "It has several layers, but each file of a folder is one. Give the path of this file "
+            "alone."
         )
-    if errors := [x for x in labels if x.startswith("#") and re.match(SHEET_ERROR, x)]:
-        notes.append(f"The spreadsheet error {errors[0]} was read as a {kind}.")
-
-
-def _loosely(label: str) -> str:
-    plain = " ".join(unicodedata.normalize("NFKC", label).casefold().split())
-    return plain.removesuffix(".0").removesuffix(".")

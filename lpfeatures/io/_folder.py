@@ -1,99 +1,129 @@
-"""A folder with one file for each layer."""
+"""A folder: one file for each layer, one table in parts, or a published data set."""
 
 import re
-from collections import Counter
-from pathlib import Path
-
-import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
+from dataclasses import replace
 
 from .._errors import InputError
 from ..network._labels import natural_order
-from ._bytes import reading
-from ._edges import Edges, repeated
-from ._source import Options, Source
+from ._bytes import read_bytes, reading
+from ._edges import Edges, check_one_layer
+from ._join import join, note_skipped
+from ._member import Member, Place, size_of
+from ._options import Options
+from ._parts import find_parts, read_parts
+from ._source import read_file, recognise
 from .formats import BY_EXTENSION, split_name
 from .formats._names import name_file
-from .tables._table import texts, tidy
+from .tables._layout import NoEdgesError
+from .tables._table import tidy
 
 _ALSO_TABLES = ("", "edgelist", "el", "dat", "tab", "ncol")
-_NO_LAYER = re.compile(r"(?i)readme.*|licen[cs]e.*|citation|(.*[_-])?(nodes|layers|layout)")
+_NODE_LIST = r"(.*[_. -])?(nodes|nodelist|node_list|vertices|attributes|attrs)"
+_NO_LAYER = re.compile(
+    rf"(?i)readme.*|licen[cs]e.*|citation|{_NODE_LIST}|(entity|relation)2id|meta|ent\..*"
+    r"|(.*[_. -])?(layers|layout|config|configuration|settings|manifest|metadata|codebook)"
+)
+_SPLIT = re.compile(r"(?i)train(ing)?|val(id(ation)?)?|dev|test")
+_MOST_CONFIG_BYTES = 2**17
+_MOST_DESCENTS = 5
 
 
-def read_file(path: Path, options: Options, layer: str | None = None) -> Edges:
-    """The edges of a file. `layer` is given if the file is one layer of a folder."""
+def read_place(path: Place, options: Options, layer: str | None = None) -> Edges:
+    """The edges of a file or a folder."""
+    if not path.is_dir():
+        return read_file(path, options, layer)
     with reading(path):
-        source = Source.open(path, options, layer)
-        return source.format.module.read(source)
+        parts = find_parts(path)
+    return read_parts(path, parts, options, layer) if parts else _read_folder(path, options)
 
 
-def read_folder(folder: Path, options: Options) -> Edges:
+def _read_folder(folder: Place, options: Options, descents: int = 0) -> Edges:
     with reading(folder):
-        entries = sorted(p for p in folder.iterdir() if not p.name.startswith((".", "~$")))
+        entries = sorted(
+            (path for path in folder.iterdir() if not path.name.startswith((".", "~$"))),
+            key=lambda path: path.name,
+        )
         files = [path for path in entries if _is_layer(path, options)]
-        if not files:
+        configs = [] if options.format else [path for path in entries if _is_config(path)]
+        inner = [path for path in entries if path.is_dir()]
+        if not (files or configs or (len(inner) == 1 and descents < _MOST_DESCENTS)):
             raise InputError("It holds no file of edges. Put in one for each layer, as work.csv.")
+        if len(configs) > 1:
+            raise InputError(
+                f"{configs[0].name} and {configs[1].name} each list a network. Give one of them."
+            )
+    if configs:
+        return read_file(configs[0], options)
+    if not files:
+        if find_parts(inner[0]):
+            return read_place(inner[0], options)
+        return _read_folder(inner[0], options, descents + 1)
     # A published data set: one .edges file with its name files.
-    whole = [p for p in files if split_name(p.name)[1] == "edges" and _is_whole(p)]
+    whole = [path for path in files if split_name(path.name)[1] == "edges" and _is_whole(path)]
+    node_tables = [x for x in entries if re.fullmatch(f"(?i){_NODE_LIST}", split_name(x.name)[0])]
     if len(whole) == 1:
         edges, read = read_file(whole[0], options), whole
-        entries = files
+        entries, node_tables = files, []
+    elif len(files) == 1 and (isinstance(folder, Member) or files[0].name.startswith("out.")):
+        edges, read = read_place(files[0], options), files
+    elif len(files) > 1 and all(_SPLIT.fullmatch(split_name(path.name)[0]) for path in files):
+        edges, read = read_parts(folder, files, options), files
     else:
-        edges, read = _join(_read_layers(files, options)), files
-    if skipped := [path.name for path in entries if path not in read]:
-        edges.notes.append(
-            f"Not read as layers: {', '.join(skipped[:8])}{', ...' * (len(skipped) > 8)}."
-        )
+        layers, read = _read_layers(files, options)
+        with reading(folder):
+            edges = join(layers)
+        node_tables += [path for path in files if path not in read]
+    skipped = [path.name for path in entries if path not in read]
+    note_skipped(edges, skipped, [path.name for path in node_tables] * (not _has_table(options)))
     return edges
 
 
-def _is_layer(path: Path, options: Options) -> bool:
+def _has_table(options: Options) -> bool:
+    return options.asked.node_table is not None
+
+
+def _is_layer(path: Place, options: Options) -> bool:
     stem, extension = split_name(path.name)
+    if path.is_dir():
+        return extension in BY_EXTENSION and bool(find_parts(path))
     known = options.format is not None or extension in (*BY_EXTENSION, *_ALSO_TABLES)
-    return known and path.is_file() and not _NO_LAYER.fullmatch(stem)
+    wanted = known or stem == "out"  # KONECT's files are out.NAME
+    return wanted and path.is_file() and not _NO_LAYER.fullmatch(stem)
 
 
-def _is_whole(path: Path) -> bool:
+def _is_config(path: Place) -> bool:
+    named = split_name(path.name)[1] in ("", "txt", "csv", "cfg", "conf", "config")
+    small = named and path.is_file() and 0 < size_of(path) < _MOST_CONFIG_BYTES
+    return small and recognise(path, read_bytes(path)).name == "muxviz"
+
+
+def _is_whole(path: Place) -> bool:
     return split_name(path.name)[0].endswith("multiplex") or name_file(path, "layer") is not None
 
 
-def _read_layers(files: list[Path], options: Options) -> dict[str, Edges]:
-    names = [tidy(split_name(path.name)[0]) for path in files]
+def _layer_name(path: Place) -> str:
+    stem, extension = split_name(path.name)
+    return tidy(extension if stem == "out" and extension not in BY_EXTENSION else stem) or path.name
+
+
+def _read_layers(files: list[Place], options: Options) -> tuple[dict[str, Edges], list[Place]]:
+    """The layers, and the files that gave one. The others describe nodes."""
+    names = [_layer_name(path) for path in files]
     layers: dict[str, Edges] = {}
+    read, fault = [], None
     for place in natural_order(names):
         path, name = files[place], names[place]
         if name in layers:
             raise InputError(f"{path}: Another file gives the layer {name!r} too. Remove one.")
-        layers[name] = edges = read_file(path, options, name)
-        if len(pc.unique(edges.layer)) > 1:
-            raise InputError(
-                f"{path}: It has several layers, but each file of a folder is one. Give the path "
-                "of this file alone."
-            )
-    return layers
-
-
-def _join(layers: dict[str, Edges]) -> Edges:
-    parts = list(layers.values())
-    # Ids hold within one file only, so nodes meet by their names.
-    source = pa.concat_arrays([_named(part.source, part.nodes) for part in parts])
-    target = pa.concat_arrays([_named(part.target, part.nodes) for part in parts])
-    notes = [f"{name}: {note}" for name, part in layers.items() for note in part.notes]
-    if len(notes) > 3:
-        notes[3:] = [f"({len(notes) - 3} more such remarks.)"]
-    return Edges(
-        source,
-        target,
-        pa.concat_arrays([repeated(name, len(part.kept)) for name, part in layers.items()]),
-        np.concatenate([part.kept for part in parts]),
-        sum((part.dropped for part in parts), Counter()),
-        notes,
-        nodes={name: name for part in parts for name in part.nodes.values()},
-        layers={name: name for name in layers},
-    )
-
-
-def _named(ids: pa.Array, names: dict[str, str]) -> pa.Array:
-    place = pc.index_in(ids, texts(list(names)))
-    return pc.coalesce(texts(list(names.values())).take(place), ids)
+        try:
+            edges = read_place(path, options, name)
+        except NoEdgesError as error:
+            fault = fault or error
+            continue
+        with reading(path):
+            check_one_layer(edges)
+        layers[name] = replace(edges, layers={})
+        read.append(path)
+    if fault and not layers:
+        raise fault
+    return layers, read

@@ -8,7 +8,11 @@ EXPANSION_FREE_BYTES = 64 * 2**20  # up to this size, any expansion is fine
 MOST_LINE_BYTES = 2**20
 MOST_CELLS = 400_000_000  # of a Parquet file
 MOST_SHEET_CELLS = 50_000_000
-MOST_PAJEK_NODES = 5_000_000  # one short line can declare any number of them
+MOST_DECLARED_NODES = 5_000_000  # one short line of Pajek or DL can declare any number of them
+MOST_MEMBERS = 20_000  # entries of an archive, and matrices of a DL file
+MOST_FOLDER_DEPTH = 30  # within an archive
+MOST_JSON_BYTES = 2**29  # as Python objects, JSON takes about ten times its size
+MOST_JSON_DEPTH = 100
 
 
 def check_size(size: int, packed: int | None = None) -> None:

@@ -1,12 +1,18 @@
 """Users' files into a network."""
 
-from ..network._indexed import IndexedNetwork
+import os
+from collections.abc import Hashable, Iterable
+from dataclasses import replace
+from typing import Any
+
+from ..network._build import Asked
 from ..network._multiplex import Multiplex, announced
 from ._atomic import StrPath
 from ._bytes import as_path, reading
-from ._edges import to_network
-from ._folder import read_file, read_folder
-from ._source import Options
+from ._folder import read_place
+from ._network import to_network
+from ._options import Options
+from ._plausible import checked
 from .tables._columns import Columns
 
 
@@ -19,8 +25,14 @@ def read_multiplex(
     delimiter: str | None = None,
     sheet: str | None = None,
     names: bool = True,
+    directed: bool | Iterable[Hashable] = False,
+    weighted: bool = False,
+    timed: bool = False,
+    two_mode: bool | None = None,
+    node_table: Any = None,
+    day_first: bool | None = None,
 ) -> Multiplex:
-    """Read a network from a file, or from a folder with one file for each layer.
+    """Read a network from a file, a folder or an archive.
 
     Labels are text, as typed. One `InputWarning` says what was folded, dropped or assumed, and
     a file that is ambiguous raises an `InputError` that names the option that settles it. Each
@@ -36,8 +48,7 @@ def read_multiplex(
         column, with ``_`` for one to skip: ``"layer,source,target"``. Or a mapping from roles to
         names or positions: ``{"layer": "airline"}``, ``"layer=airline"``.
     format : str, optional
-        "table" (CSV, TSV or whitespace), "edges", "extended", "xlsx", "parquet", "mpx",
-        "graphml", "gml", "gexf" or "pajek".
+        Such as "table" (CSV, TSV or whitespace), "matrix", "json", "graphml" or "pajek".
     encoding : str, optional
         Such as "utf-8" or "cp1251".
     delimiter : str, optional
@@ -46,6 +57,20 @@ def read_multiplex(
         The name of a workbook's sheet.
     names : bool
         Replace ids with the names that name files or a graph file give, where those are unique.
+    directed : bool or list of layers
+        Keep the direction of every layer that the file does not mark as undirected, or of these.
+    weighted : bool
+        Keep the weights. Repeated rows add up, and a row without a weight counts 1.
+    timed : bool
+        Keep the time of every row.
+    two_mode : bool, optional
+        True says that the two end columns hold different kinds of node, and False that there is
+        one kind. By default the format, the header and the cycles of each layer tell.
+    node_table : str, Path or DataFrame, optional
+        A row of attributes for each node, the label first. A column `type` gives the node types.
+        A file that holds attributes beside its edges, such as GraphML, can be its own node table.
+    day_first : bool, optional
+        Whether 01/02/2024 is the first of February, where the other dates do not show it.
 
     Examples
     --------
@@ -56,13 +81,22 @@ def read_multiplex(
     ...     read_multiplex(path)
     <Multiplex: 3 nodes, 2 layers, 2 edges ('lunch': 1, 'work': 1)>
     """
-    options = Options.checked(columns, format, encoding, delimiter, sheet, names)
-    return announced(read_indexed(path, options))
-
-
-def read_indexed(path: StrPath, options: Options) -> IndexedNetwork:
-    """`read_multiplex` without the warning."""
+    asked = Asked(directed, weighted, timed, two_mode, None, day_first)
+    options = Options.checked(columns, format, encoding, delimiter, sheet, names=names, asked=asked)
     found = as_path(path)
-    edges = read_folder(found, options) if found.is_dir() else read_file(found, options)
+    options = with_node_table(options, node_table, found)
+    edges = read_place(found, options)
     with reading(found):
-        return to_network(edges)
+        return announced(checked(to_network(edges, options), edges, options))
+
+
+def with_node_table(options: Options, given: Any, network: StrPath | None = None) -> Options:
+    """The options with a node table. It is read in the network's encoding."""
+    if given is None:
+        return options
+    from ._node_table import read_node_table
+
+    shared = Options(encoding=options.encoding, names=options.names)
+    if isinstance(given, str | os.PathLike) and as_path(given) == network:
+        shared = replace(options, columns=None, sheet=None)
+    return replace(options, asked=replace(options.asked, node_table=read_node_table(given, shared)))

@@ -2,41 +2,21 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
-from typing import Any
 
-from .._errors import InputError, unknown
-from ._bytes import read_bytes, to_utf8
-from .formats import BY_EXTENSION, FORMATS, Format, recognise
-from .tables._columns import Wanted, parse_columns
-from .tables._delimited import check_delimiter
+from .._errors import InputError
+from ._bytes import read_bytes, reading, to_utf8
+from ._edges import Edges
+from ._member import Place
+from ._options import Options
+from .formats import FORMATS, Format, candidates
 from .tables._table import Table
 
-
-@dataclass(frozen=True)
-class Options:
-    columns: Wanted | None = None
-    format: Format | None = None
-    encoding: str | None = None
-    delimiter: str | None = None
-    sheet: str | None = None
-    names: bool = True
-
-    @classmethod
-    def checked(
-        cls, columns: Any, format: Any, encoding: Any, delimiter: Any, sheet: Any, names: Any = True
-    ) -> "Options":
-        kind = None if format is None else BY_EXTENSION.get(str(format).lower().lstrip("."))
-        if format is not None and kind is None:
-            raise unknown("format", format, FORMATS)
-        if names not in (True, False):
-            raise InputError(f"names must be True or False, not {names!r}. See columns= instead.")
-        return cls(parse_columns(columns), kind, encoding, check_delimiter(delimiter), sheet, names)
+_OPTIONS = ("sheet", "delimiter", "columns")
 
 
 @dataclass(frozen=True)
 class Source:
-    path: Path
+    path: Place
     data: bytes
     format: Format
     options: Options
@@ -44,12 +24,14 @@ class Source:
     notes: list[str] = field(default_factory=list)
 
     @classmethod
-    def open(cls, path: Path, options: Options, layer: str | None = None) -> "Source":
+    def open(cls, path: Place, options: Options, layer: str | None = None) -> "Source":
         data = read_bytes(path)
         if not data:
             raise InputError("It is empty. Save or fetch it again.")
-        format = options.format or recognise(path.name, data[:2000])
-        for option in ("sheet", "delimiter", "columns"):
+        format = options.format or recognise(path, data)
+        if options.format and format.name != "xlsx" and recognise(path, data).name == "archive":
+            format = FORMATS["archive"]  # the option then tells what the archive holds
+        for option in _OPTIONS:
             if getattr(options, option) is not None and option not in format.takes:
                 raise InputError(
                     f"--{option} ({option}=) means nothing for the format {format.name}. Drop it."
@@ -66,3 +48,19 @@ class Source:
                 f"It is {self.format.name}, not a table. Give CSV, TSV, xlsx or Parquet."
             )
         return self.format.module.table(self)
+
+
+def recognise(path: Place, data: bytes) -> Format:
+    """The first format that the name or the start suggests, and whose module does not object."""
+    return next(
+        format
+        for format in candidates(path.name, data)
+        if not hasattr(format.module, "confirm") or format.module.confirm(path, data)
+    )
+
+
+def read_file(path: Place, options: Options, layer: str | None = None) -> Edges:
+    """The edges of a file. `layer` is given if the file is one layer of several."""
+    with reading(path):
+        source = Source.open(path, options, layer)
+        return source.format.module.read(source)

@@ -103,9 +103,59 @@ def test_an_unknown_name_gets_the_nearest():
         lp.load_dataset("euair")
 
 
-def test_the_registry_has_one_edge_file_for_each_data_set():
-    paths = [file.path for file in _public._registry() if file.path.endswith(".edges")]
-    assert tuple(path.split("/")[0].replace("_", "-") for path in paths) == _public.DATASETS
+def test_the_registry_has_the_files_of_each_data_set():
+    folders = dict.fromkeys(file.path.split("/")[0] for file in _public._registry())
+    assert tuple(folder.replace("_", "-") for folder in folders) == _public.DATASETS
+
+
+def test_a_cache_that_cannot_be_written_is_named_as_the_cause(server, tmp_path):
+    (tmp_path / "aarhus").touch()  # unlike permissions, a file in the way stops root too
+    with pytest.raises(lp.InputError, match=r"aarhus cannot be written.*LPFEATURES_DATA"):
+        lp.load_dataset("aarhus")
+    assert server.asked == []
+
+
+def test_an_option_that_a_data_set_cannot_serve_is_refused(server):
+    with pytest.raises(lp.InputError, match="no published split"):
+        lp.load_dataset("aarhus", split="test")
+    with pytest.raises(lp.InputError, match="Did you mean 'valid'"):
+        lp.load_dataset("umls", split="validation")
+    with pytest.raises(lp.InputError, match="has no times"):
+        lp.load_dataset("aarhus", timed=True)
+
+
+@pytest.mark.real_data
+@pytest.mark.parametrize(
+    ("name", "nodes", "layers", "rows"),
+    [
+        ("kinship", 104, 25, (8544, 1068, 1074)),
+        ("umls", 135, 46, (5216, 652, 661)),
+        ("codex-s", 2034, 42, (32_888, 1827, 1828)),
+    ],
+)
+def test_a_knowledge_graph_has_its_published_split(name, nodes, layers, rows):
+    whole = lp.load_dataset(name, directed=True)
+    assert (len(whole.nodes), len(whole.layers), len(whole.to_frame())) == (
+        nodes,
+        layers,
+        sum(rows),
+    )
+    for split, count in zip(_public.SPLITS, rows, strict=True):
+        part, typed = (
+            lp.load_dataset(name, directed=True, split=split),
+            _public.split_rows(name, split),
+        )
+        assert (part.nodes, part.layers, len(typed)) == (whole.nodes, whole.layers, count)
+        assert set(part.to_frame().itertuples(index=False)) == set(typed.itertuples(index=False))
+
+
+@pytest.mark.real_data
+def test_the_networks_with_direction_types_and_times_have_them():
+    assert len(lp.load_dataset("vickers", directed=True).to_frame()) == 740
+    ctd = lp.load_dataset("ctd")
+    assert ctd.node_types.value_counts().to_dict() == {"chemical": 9580, "disease": 3185}
+    events = lp.load_dataset("collegemsg", timed=True, directed=True).events()
+    assert (len(events), str(events["time"].min())) == (59_835, "2004-04-15 14:56:00")
 
 
 @pytest.mark.real_data

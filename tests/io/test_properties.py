@@ -58,7 +58,7 @@ def test_a_written_network_reads_back_the_same(folder, extension, rows):
     assert read(folder / f"x.{extension}")[0] == net
 
 
-@given(data=st.data(), name=st.sampled_from(["x.edges", "x.mpx"]))
+@given(data=st.data(), name=st.sampled_from(["x_multiplex.edges", "x.mpx"]))
 def test_the_order_of_rows_does_not_matter(folder, data, name):
     ids = st.integers(1, 6).map(str)
     rows = data.draw(st.lists(st.tuples(ids, ids, ids).filter(lambda r: r[0] != r[1]), min_size=1))

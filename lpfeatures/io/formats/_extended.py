@@ -10,4 +10,4 @@ table = _table.table
 
 
 def read(source: Source) -> Edges:
-    return with_names(_table.read(source, guess_extended), source)
+    return with_names(_table.table_edges(source, table(source), guess_extended), source)

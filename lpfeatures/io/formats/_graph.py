@@ -1,105 +1,124 @@
-"""What the graph formats share."""
+"""What the formats share that list nodes and edges with attributes."""
 
-import re
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections import Counter
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..._errors import InputError
-from ...network._convert import ONLY_LAYER
 from ...network._labels import as_text
-from .._bytes import to_utf8
-from .._edges import Edges, edges_of, listing
+from .._edges import Edges, edges_of, listing, told_apart
 from .._source import Source
+from ..tables._contents import number_of
+from ..tables._header import named_roles
 from ..tables._infer import guess_table
-from ..tables._layout import lay_out
-from ..tables._table import Table, tidy
+from ..tables._layout import Request
+from ..tables._roles import lay_out
+from ..tables._table import Table, is_number, tidy
 
 _NOT_ATTRIBUTES = {"source", "target", "id", "key", "networkx_key", "viz", "graphics"}
+_NOT_FACTS = {"id", "name", "label", "viz", "graphics", "x", "y", "z", "r", "g", "b", "size"}
+_MOST_KEYS = 200
+
+Attributes = dict[str, Any]
 
 
 @dataclass
 class Graph:
     """What a graph file holds, whichever its format."""
 
-    nodes: dict[str, str]  # the name of each id, or ""
-    edges: list[tuple[str, str, dict[str, Any]]]
-    directed: int  # how many of the edges
+    nodes: dict[str, Attributes] = field(default_factory=dict)
+    edges: list[tuple[str, str, Attributes]] = field(default_factory=list)
+    ways: list[str] = field(default_factory=list)  # "directed", "undirected", "mutual" or ""
+    types: dict[str, str] = field(default_factory=dict)
+
+    def add(self, u: str, v: str, data: Attributes, way: str) -> None:
+        for node in (u, v):
+            if node not in self.nodes and tidy(node):
+                self.nodes[node] = {}
+        self.edges.append((u, v, data))
+        self.ways.append(way)
 
 
-def graph_edges(graph: Graph, source: Source) -> Edges:
+def text_of(value: Any) -> str:
+    """An attribute as a cell. Lists and other structures are none."""
+    return "" if value is None or isinstance(value, list | dict) else as_text(value)
+
+
+def common_keys(records: Any) -> list[str]:
+    counts = Counter(key for record in records for key in record)
+    return [key for key, _ in counts.most_common(_MOST_KEYS)]
+
+
+def graph_edges(graph: Graph, source: Source, apart: bool = False) -> Edges:
     """Treat the edges' attributes as columns, so that the layer is found as in any table."""
-    wanted, names = source.options.columns, source.options.names
-    notes, layer = source.notes, source.layer
-    keys = sorted({key for *_, data in graph.edges for key in data} - _NOT_ATTRIBUTES)
-    rows = [[u, v, *(as_text(data.get(key, "")) for key in keys)] for u, v, data in graph.edges]
-    table = Table.of_rows(
-        [["source", "target", *keys], *rows], unit="Edge", headed=True, notes=notes
-    )
-    table = replace(table, lines=table.lines - 1)
-    edges = edges_of(lay_out(table, wanted, guess_table), layer)
-    edges.dropped["directed_edges"] = graph.directed
-    nodes = {tidy(key): tidy(name) for key, name in graph.nodes.items()}
-    edges.nodes = listing("node", nodes, names, notes)
-    if not rows and nodes:
-        edges.other_layers = [layer or ONLY_LAYER]
+    options, notes = source.options, source.notes
+    keys = sorted(set(common_keys(data for *_, data in graph.edges)) - _NOT_ATTRIBUTES)
+    names = list(keys)
+    if "layer" not in named_roles(keys) and _has_named_keys(graph):
+        keys, names = [*keys, "key"], [*keys, "layer"]
+    rows = [
+        [u, v, *(text_of(data.get(key)) for key in keys), way]
+        for (u, v, data), way in zip(graph.edges, graph.ways, strict=True)
+    ]
+    header = ["source", "target", *names, "#"]
+    table = Table.of_rows([header, *rows], unit="Edge", headed=True, notes=notes)
+    request = Request(options.columns, options.asked, guess_table, one_layer=bool(source.layer))
+    layout = lay_out(replace(table, lines=table.lines - 1), request)
+    edges = edges_of(layout, source.layer, options.asked.weighted)
+    edges.nodes = _labels(graph, source, apart)
+    edges.types = {tidy(node): kind for node, kind in (graph.types or _two_sides(graph)).items()}
+    facts = set(common_keys(graph.nodes.values())) - _NOT_FACTS - {"bipartite"}
+    if facts and options.asked.node_table is None:
+        notes.append(unused_facts(sorted(facts)))
     return edges
 
 
-def from_networkx(graph: Any, defaults: dict[str, Any]) -> Graph:
+def unused_facts(names: list[str]) -> str:
+    return (
+        f"The nodes have the attributes {names[:8]}: to use them, give this file as --node-table "
+        "(node_table=) too."
+    )
+
+
+def _has_named_keys(graph: Graph) -> bool:
+    """Whether the keys of a multigraph's edges are a few words, and so its layers."""
+    keys = {text_of(data.get("key")) for *_, data in graph.edges}
+    few = 0 < 2 * len(keys) <= len(graph.edges)
+    return few and not any(not key or is_number(key) or is_number(key[1:]) for key in keys)
+
+
+def _labels(graph: Graph, source: Source, apart: bool) -> dict[str, str]:
     # yEd, Gephi and GML call a node's name its label; igraph calls it its name.
-    nodes = {
-        as_text(node): as_text(data.get("name") or data.get("label") or "")
-        for node, data in graph.nodes(data=True)
+    names = {
+        tidy(node): tidy(text_of(data.get("name") or data.get("label")))
+        for node, data in graph.nodes.items()
     }
-    edges = [(as_text(u), as_text(v), defaults | data) for u, v, data in graph.edges(data=True)]
-    return Graph(nodes, edges, len(edges) if graph.is_directed() else 0)
+    if "" in names:
+        raise InputError("A node has no id. Give each node one.")
+    if source.options.names and (apart or source.layer):  # files meet by names, not ids
+        names = told_apart(names, source.notes)
+    return listing("node", names, source.options.names, source.notes)
 
 
-def plain_xml(
-    data: bytes, encoding: str | None, notes: list[str]
-) -> tuple[bytes, int, dict[str, str]]:
-    """The document as NetworkX can safely and wholly read it.
-
-    With it come the number of directed edges, and the kind of each edge that has one, by its id.
-    """
-    from xml.etree.ElementTree import tostring
-
-    from defusedxml import DefusedXmlException, ElementTree
-
-    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']((?!(?i:utf))[\w-]+)", data)
-    text = to_utf8(data, encoding or (declared[1].decode() if declared else None), notes)
-    try:
-        root = ElementTree.fromstring(text.decode().lstrip())
-    except DefusedXmlException:
-        raise InputError(
-            "It declares XML entities, which are never expanded. Remove its DOCTYPE."
-        ) from None
-    graphs = root.findall("{*}graph")
-    if len(graphs) != 1:
-        raise InputError(
-            f"It holds {len(graphs)} graphs. Give one, with the layer as an attribute of its "
-            "edges, or a folder with one file for each layer."
-        )
-    if root.tag == "graphml":
-        root.set("xmlns", "http://graphml.graphdrawing.org/xmlns")
-    default = graphs[0].get("edgedefault") or graphs[0].get("defaultedgetype")
-    edges = root.findall(".//{*}edge")
-    if len(edges) != len(graphs[0].findall("{*}edge") + graphs[0].findall("{*}edges/{*}edge")):
-        raise InputError("It has edges in nested graphs. Ungroup the nodes and save it again.")
-    # Gephi tells parallel edges apart by their kind, which NetworkX skips.
-    kinds = {str(n): edge.get("kind") for n, edge in enumerate(edges) if edge.get("kind")}
-    directed = _make_uniform(edges, default == "directed")
-    return tostring(root, encoding="utf-8"), directed, kinds
+def _two_sides(graph: Graph) -> dict[str, str]:
+    """The sides that NetworkX marks with `bipartite`, and igraph with a `type` of true or false."""
+    for key in ("bipartite", "type"):
+        sides = {node: text_of(data.get(key)) for node, data in graph.nodes.items()}
+        values = set(sides.values())
+        if len(values) != 2 or "" in values:
+            continue
+        binary = sorted(map(number_of, values)) == [0, 1]
+        if key == "bipartite" or (binary and all(sides[u] != sides[v] for u, v, _ in graph.edges)):
+            return sides
+    return {}
 
 
-def _make_uniform(edges: Iterable[Any], by_default: bool) -> int:
-    """Count the directed edges, and remove from each what NetworkX would refuse or merge on."""
-    directed = 0
-    for number, edge in enumerate(edges):
-        if edge.get("source") is None or edge.get("target") is None:
-            raise InputError(f"Edge {number + 1} lacks an end. Give it a source and a target.")
-        way = edge.attrib.pop("directed", None) or edge.attrib.pop("type", None)
-        directed += by_default if way is None else way in ("true", "directed")
-        edge.set("id", str(number))
-    return directed
+def graph_nodes(graph: Graph, source: Source, apart: bool = False) -> Table:
+    """The nodes' attributes as a table, under the labels that the network has."""
+    labels = _labels(graph, replace(source, notes=[]), apart)
+    keys = [key for key in common_keys(graph.nodes.values()) if key not in _NOT_FACTS]
+    rows = [
+        [labels[tidy(node)], *(text_of(data.get(key)) for key in keys)]
+        for node, data in graph.nodes.items()
+    ]
+    return Table.of_rows([["id", *keys], *rows], unit="Node", headed=True, notes=source.notes)

@@ -30,19 +30,27 @@ def table(source: Source) -> Table:
         _limits.check_size(
             sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
         )
-        parts, size = [texts(names)], 0
-        for batch in file.iter_batches(batch_size=2**14):
+        columns, size = [[texts([name])] for name in names], 0
+        for batch in file.iter_batches(batch_size=2**16):
             size += batch.nbytes
             _limits.check_size(size)
-            by_column = pa.concat_arrays([_as_texts(column) for column in batch.columns])
-            parts.append(
-                by_column.take(np.arange(len(by_column)).reshape(len(names), -1).T.ravel())
-            )
-        cells = pa.concat_arrays(parts)
-        cells.validate(full=True)
-        rows = len(cells) // len(names)
-    spans = np.full(rows, len(names))
-    return Table.of(cells, spans, np.arange(rows), unit="Row", headed=True, notes=notes)
+            for name, column, parts in zip(names, batch.columns, columns, strict=True):
+                parts.append(_as_texts(column))
+                parts[-1].validate(full=True)
+                if pa.types.is_floating(column.type):
+                    _note_rounding(name, column, notes)
+        chunked = [pa.chunked_array(parts) for parts in columns]
+        lines = np.arange(len(chunked[0]))
+    return Table.of_columns(chunked, lines, unit="Row", headed=True, notes=notes)
+
+
+def _note_rounding(name: str, column: pa.Array, notes: list[str]) -> None:
+    note = (
+        f"The column {name!r} holds floats too long to be exact. If they are ids, they were "
+        "rounded, and different nodes may have become one."
+    )
+    if note not in notes and 2**53 < (pc.max(column.cast(pa.float64())).as_py() or 0) < 2**64:
+        notes.append(note)
 
 
 def _as_texts(column: pa.Array) -> pa.Array:

@@ -1,4 +1,4 @@
-"""CSV, TSV and whitespace tables."""
+"""CSV, TSV and whitespace tables, and the way from a table of any format to its edges."""
 
 import re
 
@@ -7,9 +7,12 @@ from .._edges import Edges, edges_of
 from .._source import Source
 from ..tables._delimited import text_table
 from ..tables._infer import Guess, guess_one_layer, guess_table
-from ..tables._layout import lay_out
+from ..tables._layout import Request
+from ..tables._matrix import find_matrix
+from ..tables._roles import lay_out
 from ..tables._table import Table
 from . import FORMATS
+from ._matrix import matrix_edges
 
 
 def table(source: Source) -> Table:
@@ -24,10 +27,17 @@ def table(source: Source) -> Table:
     return text_table(text, source.options.delimiter, source.notes)
 
 
-def read(source: Source, guess: Guess = guess_table) -> Edges:
-    """The edges of a table in any format. `guess` gives the roles of columns without names."""
-    layer = source.layer
-    layout = lay_out(source.table(), source.options.columns, guess_one_layer if layer else guess)
-    if layer is None:  # in a folder, it is an empty layer
+def read(source: Source) -> Edges:
+    return table_edges(source, source.table())
+
+
+def table_edges(source: Source, rows: Table, guess: Guess = guess_table) -> Edges:
+    """The edges of a list or a matrix. `guess` gives the roles of columns without names."""
+    layer, wanted, asked = source.layer, source.options.columns, source.options.asked
+    if guess is guess_table and wanted is None and (matrix := find_matrix(rows, asked.two_mode)):
+        return matrix_edges(matrix, layer, rows.notes)
+    request = Request(wanted, asked, guess_one_layer if layer else guess, one_layer=bool(layer))
+    layout = lay_out(rows, request)
+    if layer is None:  # among others, it is an empty layer
         layout.check_rows()
-    return edges_of(layout, layer)
+    return edges_of(layout, layer, asked.weighted)

@@ -1,7 +1,7 @@
 """The `columns` option, in all its forms."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Any
 
@@ -9,7 +9,8 @@ from ..._errors import InputError, check_choice
 from ._header import named_roles
 from ._table import tidy
 
-ROLES = ("source", "target", "layer", "weight", "source_layer", "target_layer", "label")
+ROLES = ("source", "target", "layer", "weight", "source_layer", "target_layer", "label", "time")
+GROUPS = ("layers", "targets")  # roles of several columns, joined by +
 OPTION = "--columns (columns=)"
 
 _SKIP = ("_", "-", "")
@@ -24,6 +25,7 @@ class Wanted:
     keys: dict[str, str | int]  # for each role, a name in the header or a position
     in_file_order: dict[str, int] | None = None  # the other reading, if the names are all roles
     complete: bool = True  # or else the header may supply further roles
+    groups: dict[str, list[str | int]] = field(default_factory=dict)
 
 
 def parse_columns(columns: Any) -> Wanted | None:
@@ -34,13 +36,34 @@ def parse_columns(columns: Any) -> Wanted | None:
         if all("=" in part for part in columns):
             columns = dict(part.split("=", 1) for part in columns)
     if isinstance(columns, Mapping):
-        keys = {
-            check_choice("column role", tidy(str(r)), ROLES): _key(k) for r, k in columns.items()
+        given = {
+            check_choice("column role", tidy(str(role)), ROLES + GROUPS): key
+            for role, key in columns.items()
         }
-        return Wanted(keys, complete=False)
+        keys = {role: _key(key) for role, key in given.items() if role in ROLES}
+        groups = {role: _group(key) for role, key in given.items() if role in GROUPS}
+        return Wanted(keys, complete=False, groups=groups)
     if not isinstance(columns, Iterable):
         raise InputError(f"columns must be a list of names or a mapping, not {columns!r}.")
     return _from_list([_key("_" if entry is None else entry) for entry in columns])
+
+
+def place_of(names: list[str], name: str) -> int | None:
+    """Where a name stands: as typed, or else in any case and without a comment mark."""
+    for fold in (str, lambda text: text.casefold().lstrip("#% ")):
+        places = [place for place, cell in enumerate(names) if fold(cell) == fold(name)]
+        if len(places) > 1:
+            raise InputError(f"Two columns are named {name!r}. Rename one of them.")
+        if places:
+            return places[0]
+    return None
+
+
+def _group(entries: Any) -> list[str | int]:
+    entries = entries.split("+") if isinstance(entries, str) else entries
+    if not isinstance(entries, Iterable) or not (keys := [_key(entry) for entry in entries]):
+        raise InputError(f"Give several columns as a list, or as work+lunch, not as {entries!r}.")
+    return keys
 
 
 def _key(entry: Any) -> str | int:
@@ -54,6 +77,9 @@ def _key(entry: Any) -> str | int:
 def _from_list(entries: list[str | int]) -> Wanted:
     used = [place for place, entry in enumerate(entries) if entry not in _SKIP]
     meant = {role: places[0] for role, places in named_roles(list(map(str, entries))).items()}
+    if "time" in (words := [str(entry).lower() for entry in entries]):
+        meant["time"] = words.index("time")
+    meant = dict(sorted(meant.items(), key=lambda item: item[1]))
     if "source" in meant and sorted(meant.values()) == used:
         exact = all(str(entries[place]).lower() == role for role, place in meant.items())
         # "from,to,strength" keeps the order source, target, layer; "type,from,to" cannot.

@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import product
 
@@ -15,6 +16,8 @@ from ..._errors import InputError
 from .. import _limits
 from .._guard import unguard
 from ._header import named_roles
+from ._networkx import networkx_table
+from ._regular import regular_table
 from ._table import (
     MARKER,
     NUMBER,
@@ -39,7 +42,7 @@ _SPELT = {
 }
 # A marker that stands apart, a ruled line or a code fence. "#tag" may be a label instead.
 _COMMENT = rf"^\s*{MARKER}+(\s|$)|^[\s|+:]*[-=]{{3}}[-=\s|+:]*$|^```\w*\s*$"
-_WITH_DICT = r"^\S+ \S+ \{.*\}\s*$"
+_PROBE = 2**17  # bytes at the start of a long text, which show whether its rows are alike
 _BATCH = 50_000
 
 
@@ -70,6 +73,25 @@ def split_lines(text: bytes) -> pa.Array:
 
 def text_table(text: bytes, delimiter: str | None, notes: list[str]) -> Table:
     """The rows of a CSV, TSV or whitespace table, without its comments."""
+    table = None
+    if len(text) > 2 * _PROBE:
+        with suppress(InputError):  # the cut may fall within quotes
+            probe, found = _any_table(text[: text.rfind(b"\n", 0, _PROBE) + 1], delimiter, [])
+            if found and not probe.notes and len(probe) >= SAMPLE_ROWS // 10:
+                table = regular_table(text, probe, found, spaces=found == SPACES)
+    if table is None:
+        table = _any_table(text, delimiter, notes)[0]
+    else:
+        table = replace(table, commented=probe.commented, notes=notes)
+    if b"'" in text:
+        table = replace(
+            table, cells=changed(table.cells, pc.starts_with(table.cells, "'"), unguard)
+        )
+    return table
+
+
+def _any_table(text: bytes, delimiter: str | None, notes: list[str]) -> tuple[Table, str | None]:
+    """The table, and its delimiter if the text is plain CSV."""
     lines = split_lines(text)
     skipped = matches(lines, _COMMENT + r"|^\s*$")
     if declared := re.match(rb'"?sep=([^\w\n"\'\x80-\xff])"?[,;\t]*\n', text, re.IGNORECASE):
@@ -78,8 +100,8 @@ def text_table(text: bytes, delimiter: str | None, notes: list[str]) -> Table:
     plain = np.flatnonzero(~skipped & ~marked)
     shown = plain if len(plain) > 1 else np.flatnonzero(~skipped)
     sample = [line.strip("\n") for line in lines.take(shown[: SAMPLE_ROWS // 10]).to_pylist()]
-    if delimiter in (None, SPACES) and sample and all(re.match(_WITH_DICT, x) for x in sample):
-        return _networkx_table(lines, skipped | (marked & ~matches(lines, _WITH_DICT)), notes)
+    if (with_keys := networkx_table(lines, skipped, sample, delimiter, notes)) is not None:
+        return with_keys, None
     quote = _quote(sample)
     delimiter = delimiter or _detect(sample, quote)
     if delimiter == SPACES and b"#" in text:
@@ -90,12 +112,7 @@ def text_table(text: bytes, delimiter: str | None, notes: list[str]) -> Table:
         row for line in lines.take(above).to_pylist() for row in _uncomment(line, delimiter)
     ]
     table = replace(table, commented=commented[::-1], notes=notes).without_lone_comments()
-    table = _settle_marked(table, marked[table.lines - 1])
-    if b"'" in text:
-        table = replace(
-            table, cells=changed(table.cells, pc.starts_with(table.cells, "'"), unguard)
-        )
-    return table
+    return _settle_marked(table, marked[table.lines - 1]), delimiter if quote == '"' else None
 
 
 def split_cells(lines: pa.Array, skipped: np.ndarray, delimiter: str, quote: str | None) -> Table:
@@ -167,24 +184,6 @@ def _split_quoted(
         ) from None
     whole = pa.concat_arrays([*batches, texts(cells)])
     return Table.of(whole, np.array(spans, np.int64), np.array(numbers, np.int64))
-
-
-def _networkx_table(lines: pa.Array, skipped: np.ndarray, notes: list[str]) -> Table:
-    """What NetworkX's write_edgelist makes, "u v {'layer': 'x'}", with a column for each key."""
-    kept = np.flatnonzero(~skipped)
-    found = []
-    for number, line in zip(kept + 1, lines.take(kept).to_pylist(), strict=True):
-        if not re.match(_WITH_DICT, line):
-            raise InputError(f"Line {number} is not two nodes and their {{attributes}}. Mend it.")
-        u, v, rest = line.split(" ", 2)
-        pairs = re.findall(
-            r"""'(\w{1,50})': (?:np\.\w+\()?(?:'([^']*)'|"([^"]*)"|([^,})]*))""", rest
-        )
-        found.append({key: "".join(value) for key, *value in pairs} | {"source": u, "target": v})
-    names = [name for name, _ in Counter(key for row in found for key in row).most_common(100)]
-    rows = [[row.get(name, "") for name in names] for row in found]
-    table = Table.of_rows([names, *rows], headed=True, notes=notes)
-    return replace(table, lines=np.concatenate([[0], kept + 1])[table.lines - 1])
 
 
 def _quote(sample: list[str]) -> str:

@@ -2,9 +2,10 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import product
 
+from . import _words
 from ._table import Table
 
 HEADER_ROWS = 50  # how far down a header may stand
@@ -20,7 +21,7 @@ _ORDINALS = {"1": 0, "2": 1, "a": 0, "b": 1, "i": 0, "j": 1, "u": 0, "v": 1, "st
 _NODE_WORDS = {"node", "vertex", "actor", "id", "name", "label"}
 _GLUED = re.compile(r"(source|target|src|dst|from|to|node|layer)(node|layer|id|name|[abij])(id)?")
 # For each role, groups of names from the most to the least telling.
-_SYNONYMS = {
+_SYNONYMS: dict[str, tuple[Collection[str], ...]] = {
     "layer": (
         {"layer"},
         {"layerid", "layername", "layerlabel", "layers"},
@@ -28,17 +29,23 @@ _SYNONYMS = {
         | {"type", "edgetype", "linktype", "tietype", "interaction", "interactiontype"}
         | {"kind", "predicate"},
     ),
-    "weight": ({"weight"}, {"weights", "edgeweight", "w", "wt", "strength"}),
+    "weight": ({"weight"}, {"weights", "edgeweight", "w", "wt", "strength"}, _words.WEIGHTS),
     "label": ({"label"}, {"y", "isedge", "exists"}),
 }
 
 Roles = dict[str, list[int]]
 
 
-def _words(name: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:100]).casefold()
+def words_of(name: str, folded: bool = True) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:100])
+    spaced = _words.fold(spaced) if folded else spaced.lower()
     words = re.findall(r"[^\W\d_]+|\d+", spaced)
     return [part for word in words for part in _unglue(word)]
+
+
+def plain(name: str) -> str:
+    """A name without case, accents, spaces and marks."""
+    return "".join(words_of(name))
 
 
 def _unglue(word: str) -> list[str]:
@@ -59,18 +66,20 @@ def _end(words: list[str]) -> tuple[tuple[str, ...], int] | None:
 
 def named_roles(names: Sequence[str], ignored: Sequence[int] = ()) -> Roles:
     """The columns that could have each role, going by their names. Several mean a doubt."""
-    words = {place: _words(name) for place, name in enumerate(names[:1000]) if place not in ignored}
-    plain = {place: "".join(parts) for place, parts in words.items()}
+    words = {
+        place: words_of(name) for place, name in enumerate(names[:1000]) if place not in ignored
+    }
+    bare = {place: "".join(parts) for place, parts in words.items()}
     roles: Roles = {}
     for role, groups in _SYNONYMS.items():
         for group in groups:
-            if places := [place for place, name in plain.items() if name in group]:
+            if places := [place for place, name in bare.items() if name in group]:
                 roles.setdefault(role, places)
     ends: dict[tuple[str, ...], tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
     for place, parts in words.items():
         if end := _end(parts):
             ends[end[0]][end[1]].append(place)
-    nodes = [place for place, name in plain.items() if name in ("node", "nodeid", "actor")]
+    nodes = [place for place, name in bare.items() if name in ("node", "nodeid", "actor")]
     if len(nodes) == 2:  # "node layer node layer"
         ends["node",] = nodes[:1], nodes[1:]
         if len(roles.get("layer", ())) == 2:
@@ -82,7 +91,12 @@ def named_roles(names: Sequence[str], ignored: Sequence[int] = ()) -> Roles:
                 roles.pop("layer", None)
                 roles.update(source_layer=[u], target_layer=[v])
             else:
-                ranked[_rank(noun, plain[u], plain[v])].append((u, v))
+                ranked[_rank(noun, bare[u], bare[v])].append((u, v))
+    if not ranked:
+        for first, second in _words.END_PAIRS:
+            if first in bare.values() and second in bare.values():
+                places = {name: place for place, name in bare.items()}
+                ranked[0].append((places[first], places[second]))
     if ranked:
         sources, targets = zip(*ranked[min(ranked)], strict=True)
         roles.update(source=sorted(set(sources)), target=sorted(set(targets)))
@@ -110,7 +124,7 @@ def _is_header(table: Table, row: int) -> bool:
     if "source" not in roles:
         return False
     # "n1, n2" may well be an edge. It is one if rows like it come first, or its labels recur.
-    worded = "".join(_words(names[roles["source"][0]])) in _DIRECTIONS
+    worded = plain(names[roles["source"][0]]) in _DIRECTIONS
     others = roles.get("layer", []) + roles.get("weight", [])
     if (table.widths[:row] == len(names)).any():
         return worded and not table.recurs(row)

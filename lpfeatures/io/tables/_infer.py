@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import pyarrow.compute as pc
 
+from ._contents import FEW_ROWS, are_few, count_pairs, holds_answers, lists_every_pair, shared
 from ._table import NUMBER, Table, among, flags, matches
 
 Guess = Callable[[Table, list[int]], list[str] | None]
@@ -14,8 +15,6 @@ Guess = Callable[[Table, list[int]], list[str] | None]
 EXTENDED = ["source", "source_layer", "target", "target_layer", "weight"]
 LAYER_FIRST = ["layer", "source", "target", "weight"]
 BINARY = ("0", "1", "0.0", "1.0", "True", "False", "TRUE", "FALSE", "true", "false")
-
-_FEW_ROWS = 10  # below this, counts of different values show little
 
 
 def guess_table(table: Table, places: list[int]) -> list[str] | None:
@@ -26,6 +25,12 @@ def guess_table(table: Table, places: list[int]) -> list[str] | None:
         return EXTENDED[: len(places)]
     if len(places) not in (3, 4) or (len(places) == 4 and not _is_numeric(table, places[3])):
         return None
+    if (
+        len(places) == 3
+        and holds_answers(table, places[2])
+        and lists_every_pair(table, *places[:2])
+    ):
+        return ["source", "target", "label"]
     if len(places) == 3 and _is_weight(table, places[2]):
         return ["source", "target", "weight"]
     layer = _layer_place(table, places[:3])
@@ -37,8 +42,8 @@ def guess_table(table: Table, places: list[int]) -> list[str] | None:
     return roles[: len(places)]
 
 
-def guess_edges(table: Table, places: list[int]) -> list[str] | None:
-    """An .edges file has the layer first, unless it is plainly the extended list."""
+def guess_layer_first(table: Table, places: list[int]) -> list[str] | None:
+    """The layer first, unless it is plainly the extended list or has no layers."""
     if _is_extended(table, places):
         return EXTENDED[: len(places)]
     if len(places) == 2:
@@ -48,6 +53,36 @@ def guess_edges(table: Table, places: list[int]) -> list[str] | None:
     return LAYER_FIRST[: len(places)] if len(places) in (3, 4) else None
 
 
+def guess_edges(table: Table, places: list[int]) -> list[str] | None:
+    """An .edges file has the layer first, unless its first two columns look like the ends."""
+    roles = guess_layer_first(table, places)
+    if not roles or roles[0] != "layer" or not _starts_with_ends(table, places):
+        return roles
+    if len(places) == 3 and _is_numeric(table, places[2]):
+        plain = len(table) >= FEW_ROWS or not _is_numeric(table, places[1])
+        return ["source", "target", "weight"] if plain else None
+    return guess_table(table, places)
+
+
+def _starts_with_ends(table: Table, places: list[int]) -> bool:
+    first, second, third = places[:3]
+    if not shared(table, first, second):
+        return False
+    if _is_numeric(table, third) != _is_numeric(table, second):
+        return True
+    layers, sources, targets = (len(table.values(place)) for place in places[:3])
+    if layers < 4 or 3 * layers < min(sources, targets):
+        return False
+    if 3 * targets <= min(layers, sources):
+        return True
+    # A node has several edges in a layer, whereas a pair of nodes has one row.
+    if count_pairs(table, first, second) < 0.9 * len(table):
+        return False
+    u, v, w = (table.column(place) for place in places[:3])
+    loops, loops_if_layered = (flags(pc.equal(*ends)).sum() for ends in ((u, v), (v, w)))
+    return bool(20 * loops < len(table) and (loops < loops_if_layered or len(table) >= FEW_ROWS))
+
+
 def guess_extended(table: Table, places: list[int]) -> list[str] | None:
     return EXTENDED[: len(places)] if len(places) in (4, 5) else None
 
@@ -55,7 +90,7 @@ def guess_extended(table: Table, places: list[int]) -> list[str] | None:
 def guess_one_layer(table: Table, places: list[int]) -> list[str] | None:
     """Two ends and perhaps a weight, in a file that is known to be one layer."""
     if len(places) == 3 and _is_numeric(table, places[2]):
-        layered = len(table) >= _FEW_ROWS and _layer_place(table, places) == 0
+        layered = len(table) >= FEW_ROWS and _layer_place(table, places) == 0
         return None if layered else ["source", "target", "weight"]
     return guess_table(table, places)
 
@@ -66,21 +101,6 @@ def guess_pairs(table: Table, places: list[int]) -> list[str] | None:
         roles = guess_table(table, places[:-1])
         return roles and [*roles, "label"]
     return guess_table(table, places)
-
-
-def could_be_layer(table: Table, place: int) -> bool:
-    """Whether a column sorts the rows into a few groups, and not by a measurement."""
-    values = pc.unique(table.column(place))
-    return (
-        1 < len(values) <= 1000
-        and _are_few(len(values), len(table))
-        and not among(values, [""]).any()
-        and not _is_fractional(table, place)
-    )
-
-
-def _are_few(values: int, rows: int) -> bool:
-    return 2 * values <= rows or values < rows < _FEW_ROWS
 
 
 def _is_numeric(table: Table, place: int) -> bool:
@@ -112,7 +132,7 @@ def _is_extended(table: Table, places: list[int]) -> bool:
     if len(places) == 5:
         return bool(fitting >= 0.5 and _is_numeric(table, places[4]))
     # In "layer source target weight", a hub named 1 with weights of 1 would fit as well.
-    varied = len(table) >= _FEW_ROWS and len(pc.unique(first.filter(within))) > 1
+    varied = len(table) >= FEW_ROWS and len(pc.unique(first.filter(within))) > 1
     return bool(fitting >= 0.9 and (varied or not _is_numeric(table, places[3])))
 
 
@@ -127,7 +147,7 @@ def _layer_place(table: Table, places: list[int]) -> int | None:
     plain = []
     for layer, u, v in ((0, 1, 2), (1, 0, 2), (2, 0, 1)):
         apart = not overlap(layer, u) and not overlap(layer, v)
-        repeats = _are_few(sizes[layer], len(table)) or len(table) <= 2
+        repeats = are_few(sizes[layer], len(table)) or len(table) <= 2
         fewest = min(sizes[u], sizes[v])
         if overlap(u, v):
             is_plain = (apart and repeats) or 3 * sizes[layer] <= fewest

@@ -1,11 +1,18 @@
 """What can stand above the rows: a title, a header in words we do not know, a line of counts."""
 
+import re
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ._header import HEADER_ROWS, named_roles
-from ._table import NUMBER, Table, is_number, matches
+from . import _contents as holds
+from . import _words
+from ._header import HEADER_ROWS, named_roles, plain
+from ._kinds import is_noun, noun_of
+from ._table import Table, is_number, matches, texts
+
+_COMMON = _words.LAYERS | _words.TRAITS
 
 
 def below_title(table: Table) -> int:
@@ -16,30 +23,46 @@ def below_title(table: Table) -> int:
             return row
         # One bare word may as well be an edge that lacks an end.
         set_off = " " in table.row(row)[0] or table.lines[row + 1] > table.lines[row] + 1
-        if not (table.widths[row] == 1 and set_off) and not _heads_numbers(table, row):
+        if not (table.widths[row] == 1 and set_off) and not heads_values(table, row):
             return row
     return 0
 
 
-def _heads_numbers(table: Table, row: int) -> bool:
-    """Whether a row has words, and only words, above a column of numbers."""
+def heads_values(table: Table, row: int) -> bool:
+    """Whether a row has words, and only words, above a column of numbers, dates or answers."""
     top, rest = table.row(row), table.sample.select(slice(row + 1, None))
     rest = rest.select(rest.spans == table.usual_span)
-    numeric = (
-        matches(rest.column(place), NUMBER).all() for place, cell in enumerate(top[:8]) if cell
+    if len(rest) < 2 or any(map(is_number, top)) or matches(texts(top), holds.DATE).any():
+        return False
+    return any(
+        holds.holds_numbers(rest, place)
+        or holds.holds_dates(rest, place)
+        or (len(rest) > 4 and holds.holds_answers(rest, place))
+        for place, cell in enumerate(top[:8])
+        if np.isinf(holds.number_of(cell))
     )
-    return len(rest) > 1 and not any(map(is_number, top)) and any(numeric)
 
 
 def is_odd_header(table: Table, row: int) -> bool:
     """Whether a row is a header, though no name in it is one that we know for an end."""
-    known = [place for places in named_roles(table.row(row)).values() for place in places]
+    names = table.row(row)
     if len(table) < row + 2 or table.recurs(row):
         return False
-    names = table.row(row)
-    if names == list(map(str, range(len(names)))):  # pandas' names for unnamed columns
-        return not any(map(is_number, table.row(row + 1)))
-    return any(len(names[p]) > 1 for p in known) or _heads_numbers(table, row)
+    known = [place for places in named_roles(names).values() for place in places]
+    if any(len(names[place]) > 1 for place in known) or heads_values(table, row):
+        return True
+    nouns = [
+        name
+        for name in names[:20]
+        if not re.search(r"\d", name) and (is_noun(noun_of(name)) or plain(name) in _COMMON)
+    ]
+    return len(nouns) >= 2 or _heads_roster(table.sample.select(slice(row + 1, None)), len(names))
+
+
+def _heads_roster(rows: Table, width: int) -> bool:
+    if width < 3 or len(rows) < 4 or holds.holds_numbers(rows, 0) or not holds.is_unique(rows, 0):
+        return False
+    return all(holds.shared(rows, 0, place) > 0.5 for place in (1, 2))
 
 
 def without_counts(table: Table, places: dict[str, int]) -> Table:

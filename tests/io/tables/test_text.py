@@ -73,6 +73,7 @@ SAME_WITH_A_REMARK = {
     "no header, layer last": (BODY, "read as source,target,layer;"),
     "no header, layer first": (lines("{2},{0},{1}"), "read as layer,source,target;"),
     "no header, weights": (lines("{0}\t{1}\t{2}\t2.5"), "read as source,target,layer,weight;"),
+    "pandas' numbered columns": ("0,1,2\n" + BODY, "read as source,target,layer;"),
     "no header, a title": ("Our office\n" + BODY, "skipped as a title"),
 }
 
@@ -84,7 +85,6 @@ REFUSED = {
     "unquoted decimal comma": ("from,to,weight\na,b,1\nb,c,0,5\n", "Line 3 .* decimal comma"),
     "open quote": (HEAD + 'a,b,x\n"c,d,x\ne,f,x\n', "Line 3 opens a quote"),
     "first row without an end": ("a,\nb,c\nc,d\n", "Line 1 .* has no target"),
-    "pandas' numbered columns": ("0,1,2\n" + BODY, "no source and target.*--columns"),
     "two open quotes": (HEAD + '"a,b,x\n"c,d,x\n', "Line 2 opens a quote"),
     "unknown header": ("wer,wen,wo\n" + BODY, "Line 1 .* header or an edge.*--columns"),
     "unknown header above numbers": ("x,z,k\n1,2,1\n2,3,1\n", "no source and target.*--columns"),

@@ -1,0 +1,188 @@
+"""What a column holds, whatever its header says."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from . import _words
+from ._table import NUMBER, Table, among, flags, matches
+
+FEW_ROWS = 10  # below this, counts of different values show little
+# What a row says about its direction. BOTH is two arcs, or one undirected edge.
+UNMARKED, DIRECTED, UNDIRECTED, BOTH = range(4)
+
+CLOCK = r"\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[AaPp][Mm])?"
+_DATE = "|".join(
+    [
+        r"[12]\d{3}[-/.年] ?[01]?\d[-/.月] ?[0-3]?\d日?",
+        r"(19|20)\d\d[-/](0[1-9]|1[0-2])",
+        r"[0-3]?\d[-/][0-3]?\d[-/](\d\d|[12]\d{3})",
+        r"[0-3]?\d\. ?[01]?\d\. ?[12]\d{3}|[0-3]\d\.[01]\d\.\d\d",
+        r"(\pL+,? )?[0-3]?\d(st|nd|rd|th|\.)?[ -](de )?\pL{3,10}\.?,?[ -](de )?(\d\d|[12]\d{3})",
+        r"(\pL+,? )?\pL{3,9}\.? +[0-3]?\d(st|nd|rd|th)?,?( \d\d:\d\d:\d\d( \S+)?)? [12]\d{3}",
+        r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}[ -](19|20)\d\d",
+    ]
+)
+DATE = rf"^(({_DATE})([T, _]+(at )?\d\d?[:h].*)?|{CLOCK})$"
+_DATED_SHARE = 0.6  # the rest may be words such as "ongoing"
+# Seconds since 1970 from 1980 to 2040, the same in milliseconds, and dates such as 20040415.
+_STAMPS = ((3.2e8, 2.2e9), (3.2e11, 2.2e12), (19000101, 21001231))
+_REMARK_WORDS = 4
+
+
+def by_value(cells: pa.Array, read: Callable[[str], float]) -> np.ndarray:
+    """`read` of each cell, called once for each different one."""
+    coded = cells.dictionary_encode()
+    values = np.array([read(cell) for cell in coded.dictionary.to_pylist()], dtype=float)
+    return values[coded.indices.to_numpy()]
+
+
+def number_of(cell: str) -> float:
+    """A number, or 1 for a yes and 0 for a no. A blank is NaN, and anything else infinite.
+
+    >>> [number_of(cell) for cell in ("2,5", "1.234,5", "$1,234.5", "Ja", "NA", "high")]
+    [2.5, 1234.5, 1234.5, 1.0, nan, inf]
+    """
+    bare = re.sub(r"[\s'’$€£¥%]", "", cell).replace("−", "-")  # noqa: RUF001
+    if re.fullmatch(r"[+-]?\d{1,3}((,\d{3})+\.\d*|(,\d{3}){2,})", bare):
+        bare = bare.replace(",", "")
+    elif re.fullmatch(r"[+-]?\d{1,3}((\.\d{3})+,\d*|(\.\d{3}){2,})", bare):
+        bare = bare.replace(".", "")
+    if re.match(NUMBER, bare):
+        return float(bare.replace(",", "."))
+    word = _words.fold(cell)
+    if word in _words.YES or word in _words.NO:
+        return float(word in _words.YES)
+    return np.nan if word in _words.BLANK else np.inf
+
+
+def numbers(cells: pa.Array) -> np.ndarray:
+    """`number_of` each cell."""
+    try:
+        cells[:100].cast(pa.float64())  # a cast that fails is slow
+        return cells.cast(pa.float64()).to_numpy(zero_copy_only=False, writable=True)
+    except pa.ArrowInvalid:
+        return by_value(cells, number_of)
+
+
+def way_of(cell: str) -> int:
+    word = _words.fold(cell)
+    marks = {DIRECTED: _words.DIRECTED, UNDIRECTED: _words.UNDIRECTED, BOTH: _words.MUTUAL}
+    return next((way for way, words in marks.items() if re.fullmatch(words, word)), UNMARKED)
+
+
+def filled(table: Table, place: int) -> pa.Array:
+    """Cells from all over a column, less the blank ones."""
+    cells = table.spread.column(place)
+    return cells.filter(pa.array(~among(pc.ascii_lower(cells), _words.BLANK)))
+
+
+def holds_ways(table: Table, place: int) -> bool:
+    """Whether the column says Directed or Undirected."""
+    few = pc.unique(filled(table, place))
+    if not 0 < len(few) <= 6 or not all(map(way_of, few.to_pylist())):
+        return False
+    return all(way_of(cell) for cell in pc.unique(table.column(place)).to_pylist() if cell)
+
+
+def holds_dates(table: Table, place: int) -> bool:
+    cells = filled(table, place)
+    return len(cells) > 0 and bool(matches(cells, DATE).mean() >= _DATED_SHARE)
+
+
+def holds_numbers(table: Table, place: int) -> bool:
+    cells = filled(table, place)
+    return len(cells) > 0 and bool(matches(cells, NUMBER).all())
+
+
+def _within(table: Table, place: int, ranges: tuple[tuple[float, float], ...]) -> bool:
+    if not holds_numbers(table, place):
+        return False
+    values = numbers(filled(table, place))
+    return any(low <= values.min() and values.max() <= high for low, high in ranges)
+
+
+def holds_stamps(table: Table, place: int) -> bool:
+    """Whether the column's numbers could all be moments. Long ids can pass too."""
+    return _within(table, place, _STAMPS)
+
+
+def holds_years(table: Table, place: int) -> bool:
+    return _within(table, place, ((1800, 2100),)) and not holds_fractions(table, place)
+
+
+def holds_fractions(table: Table, place: int) -> bool:
+    return holds_numbers(table, place) and bool((numbers(filled(table, place)) % 1 > 0).any())
+
+
+def holds_answers(table: Table, place: int) -> bool:
+    """Whether the column has nothing but 0 and 1, yes and no, or marks and blanks."""
+    if not 0 < len(pc.unique(filled(table, place))) <= 6:
+        return False
+    values = numbers(pc.unique(table.column(place)))
+    said = values[~np.isnan(values)]
+    # "f" and "t", or "n" and "s", are answers together. Alone, with no gaps, they are labels.
+    both = len(set(np.nan_to_num(values))) > 1
+    return bool(np.isin(said, (0, 1)).all()) and (both or holds_numbers(table, place))
+
+
+def holds_row_numbers(table: Table, place: int) -> bool:
+    if len(table) < 3 or not matches(table.sample.column(place), "^[0-9]{1,15}$").all():
+        return False
+    return bool((np.diff(numbers(table.column(place))) == 1).all())
+
+
+def holds_remarks(table: Table, place: int) -> bool:
+    """Whether the cells are sentences, of which few repeat."""
+    cells = filled(table, place)
+    if len(cells) < FEW_ROWS or 2 * len(pc.unique(cells)) <= len(cells):
+        return False
+    return bool(np.median(pc.count_substring(cells, " ")) + 1 >= _REMARK_WORDS)
+
+
+def is_unique(table: Table, place: int) -> bool:
+    """Whether each row has a value of its own."""
+    return all(len(pc.unique(rows.column(place))) == len(rows) for rows in (table.sample, table))
+
+
+def shared(table: Table, first: int, second: int) -> float:
+    """The share of the values of the column with fewer that the other has too."""
+    few, many = sorted((table.values(place) for place in (first, second)), key=len)
+    return float(flags(pc.is_in(few, many)).mean()) if len(few) else 0.0
+
+
+def count_pairs(table: Table, first: int, second: int) -> int:
+    """How many different ordered pairs two columns hold."""
+    pairs = pa.table({"u": table.column(first), "v": table.column(second)})
+    return int(pairs.group_by(["u", "v"], use_threads=False).aggregate([]).num_rows)
+
+
+def lists_every_pair(table: Table, source: int, target: int, layers: int = 1) -> bool:
+    """Whether nearly all pairs have a row in each layer, so that a row is no edge by itself."""
+    left, right = table.values(source), table.values(target)
+    n = len(pc.unique(pa.concat_arrays([left, right])))
+    possible = min(n * (n - 1) // 2, len(left) * len(right))
+    if possible < 6 or min(len(left), len(right)) < 2 or len(table) < 0.9 * layers * possible:
+        return False
+    return count_pairs(table, source, target) >= 0.9 * possible
+
+
+def are_few(values: int, rows: int) -> bool:
+    return 2 * values <= rows or values < rows < FEW_ROWS
+
+
+def could_be_layer(table: Table, place: int) -> bool:
+    """Whether a column sorts the rows into a few groups, and not by a measurement or a date."""
+    if len(table) > 4000 and len(pc.unique(table.spread.column(place))) > 1000:
+        return False
+    values = pc.unique(table.column(place))
+    return (
+        1 < len(values) <= 1000
+        and are_few(len(values), len(table))
+        and not among(values, [""]).any()
+        and not holds_fractions(table, place)
+        and not holds_dates(table, place)
+    )

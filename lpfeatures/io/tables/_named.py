@@ -1,0 +1,279 @@
+"""The roles of the columns below a header, by their names and by what they hold."""
+
+from dataclasses import replace
+
+from ..._errors import InputError, unknown
+from . import _contents as holds
+from . import _words
+from ._columns import Wanted, place_of
+from ._ends import ends_by_content, false_ends
+from ._header import Roles, named_roles, plain, words_of
+from ._infer import BINARY
+from ._kinds import kinds_of
+from ._layout import Layout, Request, flag
+from ._reshape import nominations, tie_columns, unroll_roster, unroll_wide
+from ._table import Table, among, matches
+
+_MOST_COLUMNS = 1000  # that are looked into
+Names = dict[int, str]
+
+
+def is_index(name: str) -> bool:
+    return name in ("", "#") or name.startswith(("Unnamed: ", "__index_level_"))
+
+
+def named_layout(names: list[str], rows: Table, request: Request) -> Layout:
+    wanted, looked_at = request.wanted, range(min(len(names), _MOST_COLUMNS))
+    sure = named_roles(names).get("layer", []) if "layer" in map(plain, names) else []
+    # Gephi's "Type" holds Directed or Undirected. It is no layer.
+    ways = [p for p in looked_at if p not in sure and holds.holds_ways(rows, p)]
+    dates = [p for p in looked_at if p not in sure and holds.holds_dates(rows, p)]
+    found = named_roles(names, [*ways, *dates])
+    if not (wanted and wanted.in_file_order):
+        found = named_roles(names, [*ways, *dates, *false_ends(names, rows, found)])
+    places = _asked_places(names, found, wanted, request) if wanted else {}
+    groups = {
+        role: [_place(names, key) for key in keys]
+        for role, keys in (wanted.groups if wanted else {}).items()
+    }
+    taken = {*places.values(), *ways, *(place for group in groups.values() for place in group)}
+    free = {p: names[p] for p in looked_at if p not in taken and not is_index(names[p])}
+    if ways and ways[-1] not in places.values():
+        places["way"] = ways[-1]
+    settled = bool(wanted and wanted.complete)
+
+    if not (settled or request.as_typed or groups or "target" in places):
+        if roster := nominations(free, rows, found, places.get("source")):
+            places["source"], groups["targets"] = roster
+    if "targets" in groups:
+        places.setdefault("source", next(iter(free), 0))
+        places["target"] = groups["targets"][0]
+        free = {p: name for p, name in free.items() if p not in groups["targets"]}
+    if not settled:
+        _take_named(names, rows, found, places, free)
+    if "source" not in places or "target" not in places:
+        places |= ends_by_content(names, _left(free, places), rows, places)
+    _take_time(_left(free, places), rows, dates, places, request)
+    if not (settled or groups or request.as_typed):
+        groups = _take_spare(names, _left(free, places), rows, places, request)
+    amount = _take_amount(_left(free, places, *groups.values()), rows, places, request)
+
+    layout = Layout(rows, places, amount=amount, advice=_advice(names, places))
+    if "targets" in groups:
+        return unroll_roster(layout, names, groups["targets"], request.one_layer)
+    ends = places["source"], places["target"]
+    layout = replace(layout, kinds=kinds_of(names, rows, *ends, request.asked.two_mode))
+    return unroll_wide(layout, names, groups["layers"]) if "layers" in groups else layout
+
+
+def _left(free: Names, places: dict[str, int], *groups: list[int]) -> Names:
+    taken = {*places.values(), *(place for group in groups for place in group)}
+    return {place: name for place, name in free.items() if place not in taken}
+
+
+def _place(names: list[str], key: str | int) -> int:
+    place = key if isinstance(key, int) else place_of(names, key)
+    if place is None or place >= len(names):
+        raise unknown("column", key, names)
+    return place
+
+
+def _asked_places(
+    names: list[str], found: Roles, wanted: Wanted, request: Request
+) -> dict[str, int]:
+    places = {}
+    for role, key in wanted.keys.items():
+        if wanted.in_file_order and place_of(names, str(key)) is None:
+            options = found.get(role, [])
+            key = options[0] if len(options) == 1 else wanted.in_file_order[role]
+        places[role] = _place(names, key)
+    # The third of three names is the layer, even if it is "time", unless times were asked for.
+    if wanted.complete and list(places) == ["source", "target", "time"]:
+        if not request.asked.timed and names[places["time"]].lower() == "time":
+            places["layer"] = places.pop("time")
+    return places
+
+
+def _take_named(
+    names: list[str], rows: Table, found: Roles, places: dict[str, int], free: Names
+) -> None:
+    """Give each open role the column that is named for it."""
+    layered = "layer" in places or "source_layer" in places
+    for role, options in found.items():
+        if role in places or (layered and "layer" in role):
+            continue
+        options = [place for place in options if place in _left(free, places)]
+        if role == "label":
+            options = [p for p in options if _is_label(rows, p)][:1]
+        if role == "layer" and "layer" not in map(plain, names):
+            options = [p for p in options if not holds.holds_fractions(rows, p)]
+        if len(options) > 1 and all(_same_groups(rows, options[0], p) for p in options[1:]):
+            rows.notes.append(f"{_listed(names, options)} agree, and the first is the {role}.")
+        elif len(options) > 1:
+            choices = " or ".join(flag(f"{role}={names[place]}") for place in options[:4])
+            if len({names[place] for place in options}) == 1:
+                choices = "another name for one of them"
+            raise InputError(
+                f"{_listed(names, options)} could each be the {role}. Choose with {choices}."
+            )
+        if options:
+            places[role] = options[0]
+
+
+def _is_label(rows: Table, place: int) -> bool:
+    column = rows.column(place)
+    return bool(among(column, BINARY).all()) or (
+        holds.holds_answers(rows, place) and not among(column, [""]).any()
+    )
+
+
+def _listed(names: list[str], places: list[int]) -> str:
+    return f"The columns {' and '.join(repr(names[place]) for place in places[:4])}"
+
+
+def _same_groups(rows: Table, first: int, second: int) -> bool:
+    """Whether two columns say the same, as an id and a name do."""
+    if rows.column(first).equals(rows.column(second)):
+        return True
+    sizes = {len(rows.values(first)), len(rows.values(second))}
+    repeated = max(sizes) < len(rows) and not holds.holds_numbers(rows, second)
+    return repeated and sizes == {holds.count_pairs(rows, first, second)}
+
+
+def _take_time(
+    free: Names, rows: Table, dates: list[int], places: dict[str, int], request: Request
+) -> None:
+    """The time is a start if there is one, and never an end."""
+    if "time" in places:
+        return
+    ranked: dict[int, list[int]] = {}
+    clocks = [p for p in dates if matches(holds.filled(rows, p), f"^{holds.CLOCK}$").all()]
+    for place, name in free.items():
+        words = set(words_of(name))
+        timely = plain(name) in _words.TIMES or words <= _words.TIMES | _words.STARTS
+        dated = place in dates or (
+            (timely or words & (_words.TIMES | _words.STARTS))
+            and (holds.holds_stamps(rows, place) or holds.holds_years(rows, place))
+        )
+        if place in clocks or words & _words.STOPS:
+            continue
+        if dated or (timely and holds.holds_numbers(rows, place)):
+            rank = 0 if words & _words.STARTS else 1 if timely else 2
+            ranked.setdefault(rank + 3 * (not dated), []).append(place)
+        elif holds.holds_stamps(rows, place) or (timely and request.asked.timed):
+            ranked.setdefault(6, []).append(place)
+    options = ranked[min(ranked)] if ranked else []
+    if options:
+        places["time"] = options[0]
+        if options[0] in dates and len(clocks) == 1 and clocks[0] in free:
+            places["clock"] = clocks[0]
+    if not request.asked.timed:
+        return
+    if len(options) > 1:
+        rows.notes.append(
+            f"The time is {free[options[0]]!r}; {flag(f'time={free[options[1]]}')} takes another."
+        )
+    numeric = [name for place, name in free.items() if holds.holds_numbers(rows, place)]
+    if not options and numeric and not request.one_layer:
+        choices = " or ".join(flag(f"time={name}") for name in numeric[:4])
+        raise InputError(f"No column is named time. Say which is, as with {choices}.")
+
+
+def _is_measure(name: str) -> bool:
+    words = words_of(name)
+    return plain(name) in _words.AMOUNTS or bool(words and {words[0], words[-1]} & _words.MEASURES)
+
+
+def _take_spare(
+    names: list[str], spare: Names, rows: Table, places: dict[str, int], request: Request
+) -> dict[str, list[int]]:
+    """Find among the other columns the layer, or those that say which rows are edges."""
+    stops = _words.STOPS | _words.TIMES
+    spare = {p: x for p, x in spare.items() if "time" not in places or set(words_of(x)) - stops}
+    if not spare:
+        return {}
+    ends = places["source"], places["target"]
+    layered = request.one_layer or "layer" in places or "source_layer" in places
+    grouping = [] if layered else [p for p in list(spare)[:50] if holds.could_be_layer(rows, p)]
+    if named := [place for place in grouping if plain(names[place]) in _words.LAYERS]:
+        places["layer"], layered = named[0], True
+    ties = tie_columns(_left(spare, places), rows)
+    layers = len(rows.values(places["layer"])) if "layer" in places else 1
+    every_pair = bool(ties) and holds.lists_every_pair(rows, *ends, layers)
+    if every_pair and len(ties) == 1 and not places.keys() & {"label", "weight"}:
+        places["label"] = ties[0]
+        rows.notes.append(f"Every pair has a row, so {names[ties[0]]!r} says which are edges.")
+        spare, grouping = _left(spare, places), [p for p in grouping if p != ties[0]]
+    if layered:
+        return {}
+    grouping = [place for place in grouping if not _is_measure(names[place])]
+    ties = [place for place in ties if not _is_measure(names[place]) and place in spare]
+    one = f"ask for a single layer with {flag(_advice(names, places)['merged'])}"
+    if len(ties) > 1:
+        # Columns that only describe the edges are often all 0 in a row. Layers seldom are.
+        empty = sum(holds.numbers(rows.column(place)) > 0 for place in ties) == 0
+        if every_pair or empty.mean() < 0.15:
+            return {"layers": ties}
+        if set(ties) & set(grouping):
+            each = flag("layers=" + "+".join(names[place] for place in ties))
+            raise InputError(
+                f"{_listed(names, ties)} could each be a layer, or describe the edges. Say the "
+                f"first with {each}, or {one}."
+            )
+    for place in grouping:
+        name = names[place]
+        if place in ties and holds.holds_answers(rows, place):
+            one = f"let it say which rows are edges with {flag(f'label={name}')}, or {one}"
+        elif holds.holds_numbers(rows, place):
+            if request.asked.weighted and "weight" not in places:
+                continue
+            one = f"make it the weight with {flag(f'weight={name}')}, or {one}"
+        raise InputError(
+            f"No column is named layer, but {name!r} could be it. Say so with "
+            f"{flag(f'layer={name}')} (columns={{'layer': {name!r}}}), or {one}."
+        )
+    if others := [
+        x for p, x in spare.items() if not (_is_measure(x) or holds.holds_dates(rows, p))
+    ]:
+        rows.notes.append(
+            "No column is named layer, so there is one layer; --columns (columns=) can pick one "
+            f"of {others[:8]}."
+        )
+    return {}
+
+
+def _take_amount(free: Names, rows: Table, places: dict[str, int], request: Request) -> str | None:
+    """Make a column of amounts the weight if weights were asked for, or else give its name."""
+    if "weight" in places:
+        return None
+    weights = named_roles(list(free.values())).get("weight", [])
+    options = [list(free)[at] for at in weights] or [
+        place
+        for place, name in free.items()
+        if set(words_of(name)) & _words.AMOUNTS
+        and (request.asked.weighted or holds.holds_numbers(rows, place))
+    ]
+    if not request.asked.weighted:
+        return free[options[0]] if options else None
+    options = options or [
+        place
+        for place, name in free.items()
+        if holds.holds_numbers(rows, place)
+        and not holds.holds_row_numbers(rows, place)
+        and not set(words_of(name)) & (_words.IDS | _words.TIMES | _words.STOPS)
+    ]
+    if len(options) > 1:
+        choices = " or ".join(flag(f"weight={free[place]}") for place in options[:4])
+        raise InputError(f"Several columns could be the weight. Choose with {choices}.")
+    if options:
+        places["weight"] = options[0]
+        rows.notes.append(f"The column {free[options[0]]!r} is the weight.")
+    return None
+
+
+def _advice(names: list[str], places: dict[str, int]) -> dict[str, str]:
+    roles = [role for role in ("source", "target", "layer") if role in places]
+    return {
+        "same": ",".join(f"{role}={names[places[role]]}" for role in roles),
+        "merged": ",".join(names[places[role]] for role in roles[:2]),
+    }
