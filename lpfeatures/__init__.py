@@ -11,6 +11,8 @@ from ._version import __version__ as __version__
 # Names load on first use, so that `lpfeatures --help` waits for no numerical library.
 _HOMES = {
     "AllFeatures": "features._transformers",
+    "AttributeFeatures": "features._attributes",
+    "DirectionFeatures": "features._direction",
     "ExtraFeatures": "features._extra",
     "InputError": "_errors",
     "InputWarning": "_errors",
@@ -19,6 +21,7 @@ _HOMES = {
     "MonoplexFeatures": "features._transformers",
     "Multiplex": "network._multiplex",
     "MultiplexFeatures": "features._transformers",
+    "WeightFeatures": "features._weights",
     "evaluate_heuristics": "evaluation._baselines",
     "evaluate_supervised": "evaluation._supervised",
     "layer_correlation": "features._scoring",
@@ -49,12 +52,15 @@ if TYPE_CHECKING:
     from .evaluation._pairs import make_pairs as make_pairs
     from .evaluation._supervised import evaluate_supervised as evaluate_supervised
     from .evaluation._top_k import top_k_accuracy as top_k_accuracy
+    from .features._attributes import AttributeFeatures as AttributeFeatures
+    from .features._direction import DirectionFeatures as DirectionFeatures
     from .features._extra import ExtraFeatures as ExtraFeatures
     from .features._scoring import layer_correlation as layer_correlation
     from .features._scoring import score_pairs as score_pairs
     from .features._transformers import AllFeatures as AllFeatures
     from .features._transformers import MonoplexFeatures as MonoplexFeatures
     from .features._transformers import MultiplexFeatures as MultiplexFeatures
+    from .features._weights import WeightFeatures as WeightFeatures
     from .io._read import read_multiplex as read_multiplex
     from .network._multiplex import Multiplex as Multiplex
     from .ranking._ranker import LinkRanker as LinkRanker

@@ -1,5 +1,7 @@
 """Small networks for the tests, built without the package's generators."""
 
+import warnings
+
 import numpy as np
 
 import lpfeatures as lp
@@ -48,6 +50,18 @@ def awkward(n=24, seed=0):
     return from_masks(masks)
 
 
-def every_pair(net):
-    u, v = np.triu_indices(len(net.nodes), 1)
+def from_arcs(matrices, undirected=(), **options):
+    """Directed layers, but for those at the positions `undirected`, which must be symmetric."""
+    names = [f"L{i}" for i in range(len(matrices))]
+    matrices = [x * (1.0 - np.eye(len(x))) for x in matrices]
+    directed = [name for i, name in enumerate(names) if i not in undirected]
+    with warnings.catch_warnings(action="ignore"):  # that a layer is mutual, or two-mode
+        return lp.Multiplex.from_scipy(
+            matrices, layers=names, directed=directed or False, **options
+        )
+
+
+def every_pair(net, directed=False):
+    n = len(net.nodes)
+    u, v = np.nonzero(1 - np.eye(n)) if directed else np.triu_indices(n, 1)
     return u, v, [(net.nodes[a], net.nodes[b]) for a, b in zip(u, v, strict=True)]

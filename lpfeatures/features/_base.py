@@ -1,21 +1,26 @@
 """What keeps a transformer of node pairs free of leaks."""
 
-from collections.abc import Hashable, Sequence
-from typing import Any, Protocol, Self
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import partial
+from typing import Any, ClassVar, Protocol, Self
 
 import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator, TransformerMixin
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted
 
-from .._errors import InputError, LeakageWarning, check_choice, check_count, warn
+from .._errors import InputError, LeakageWarning, check_choice, warn
+from .._legacy import upgraded
 from .._runtime import Seed, as_seed, core_count
+from ..heuristics._custom import portable
 from ..heuristics._graph import Graph
 from ..heuristics._scorer import ScoreOptions, Scorer
-from ..network._keys import contains, distinct, pair_keys
+from ..network._indexed import IndexedNetwork
+from ..network._keys import contains
 from ..network._multiplex import Multiplex, indexed
-from ._cross_fitting import assign_folds, cross_fitted
-from ._matrix import Part, announce_paths
+from ._cross_fitting import assign_folds, check_cv, cross_fitted, labelled_edges
+from ._matrix import Part, allocate, announce_paths
+from ._rows import PairRows, note_columns, read_rows
 
 _FEWEST_TO_TELL_A_LAYER = 10  # rows of each class
 
@@ -30,8 +35,33 @@ class ColumnSource(Protocol):
     def compute(self, u: np.ndarray, v: np.ndarray, parts: Sequence[Part]) -> np.ndarray: ...
 
 
-class PairTransformer(TransformerMixin, BaseEstimator):
+class PairStep(TransformerMixin, BaseEstimator):
+    """A transformer whose X holds node labels."""
+
+    _lacking = ""  # what a network that it does not suit has, and the remedy
+
+    @staticmethod
+    def suits(net: IndexedNetwork) -> bool:
+        return True
+
+    @classmethod
+    def require(cls, net: IndexedNetwork) -> None:
+        if not cls.suits(net):
+            raise InputError(f"The network has {cls._lacking}.")
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.string = True
+        tags.input_tags.categorical = True
+        tags.transformer_tags.preserves_dtype = []
+        return tags
+
+
+class PairTransformer(PairStep):
     """Fits the target layer and cross-fits the training rows. A subclass supplies `_columns`."""
+
+    # Under metadata routing, groups are the outer splitter's unless this step asks for them.
+    __metadata_request__fit: ClassVar[dict[str, Any]] = {"groups": False}
 
     def __init__(
         self,
@@ -42,6 +72,7 @@ class PairTransformer(TransformerMixin, BaseEstimator):
         beta: float | str = "auto",
         alpha: float = 0.85,
         paths: str = "auto",
+        scores: Mapping[str, Callable[..., Any]] | None = None,
         cv: Any = 5,
         target_edges: str = "y",
         random_state: Seed = 0,
@@ -53,6 +84,7 @@ class PairTransformer(TransformerMixin, BaseEstimator):
         self.beta = beta
         self.alpha = alpha
         self.paths = paths
+        self.scores = scores
         self.cv = cv
         self.target_edges = target_edges
         self.random_state = random_state
@@ -61,94 +93,148 @@ class PairTransformer(TransformerMixin, BaseEstimator):
     def _columns(self, scorer: Scorer, layer: int) -> ColumnSource:
         raise NotImplementedError
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """Take the target layer to be the pairs of X with y = 1, or else the stored layer."""
+    def _columns_at(self, scorer: Scorer, layer: int, time: float | None) -> ColumnSource:
+        """For the rows of one time, whose past is the scorer's network, or for rows without one."""
+        return self._columns(scorer, layer)
+
+    def _view(self, net: IndexedNetwork, layer: int) -> IndexedNetwork:
+        return net.seen_from(layer)
+
+    def fit(self, X: Any, y: Any = None, groups: Any = None) -> Self:
+        """Take the target layer to be the pairs of X with y = 1, or else the stored layer.
+
+        `groups` matters to `fit_transform` alone.
+        """
         self._fit(X, y)
         return self
 
-    def fit_transform(self, X: Any, y: Any = None) -> Any:
+    def fit_transform(self, X: Any, y: Any = None, groups: Any = None) -> Any:
         """Fit, and give each fold of X its features from the layer without that fold's edges.
 
-        This differs from ``fit(X, y).transform(X)``, where each edge would see itself.
+        This differs from ``fit(X, y).transform(X)``, where each edge would see itself. `groups`
+        goes to a `cv` such as `GroupKFold`. Without it, each different pair is a group.
         """
-        u, v, keys = self._fit(X, y)
+        rows = self._fit(X, y)
+        if rows.time is not None or self.cv is None:
+            return self._as_fitted(rows)
         columns, graph = self._state()
-        if self.cv is None:
-            return columns.compute(u, v, [(np.arange(len(u)), lambda: graph)])
-        folds = assign_folds(self.cv, contains(graph.keys, keys), as_seed(self.random_state))
-        return columns.compute(u, v, cross_fitted(columns.scorer.graph, graph.keys, keys, folds))
+        scorer, layer = columns.scorer, self._fitted[1]
+        space, keys = scorer.network.spaces[layer], scorer.keys(rows.u, rows.v)
+        seed = as_seed(self.random_state)
+        folds = assign_folds(self.cv, space, keys, contains(graph.keys, keys), seed, groups)
+        parts = cross_fitted(partial(scorer.graph, layer=layer), space, graph.keys, keys, folds)
+        return columns.compute(rows.u, rows.v, parts)
 
     def transform(self, X: Any) -> Any:
         """The features of the pairs X on the layer as fitted, of shape (len(X), n_columns)."""
         columns, graph = self._state()
-        u, v, keys = self._pairs(X, columns.scorer)
-        if self.cv is not None and (known := int(contains(graph.keys, keys).sum())):
-            warn(
-                f"{known:,} of these {len(u):,} pairs are edges of the fitted layer, so their "
-                "features give the answer away. Use fit_transform on training pairs, and keep test "
-                "edges out of the fit. Set cv=None if this is meant.",
-                LeakageWarning,
-            )
-        return columns.compute(u, v, [(np.arange(len(u)), lambda: graph)])
+        rows = self._pairs(X, self._fitted[0])
+        if rows.time is None and self.cv is not None:
+            keys = columns.scorer.keys(rows.u, rows.v)
+            if known := int(contains(graph.keys, keys).sum()):
+                warn(
+                    f"{known:,} of these {len(keys):,} pairs are edges of the fitted layer, so "
+                    "their features give the answer away. Use fit_transform on training pairs, and "
+                    "keep test edges out of the fit. Set cv=None if this is meant.",
+                    LeakageWarning,
+                )
+        return self._as_fitted(rows)
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
         """The names of the columns. They do not depend on `input_features`."""
         return np.array(self._state()[0].names(), dtype=object)
 
-    def _fit(self, X: Any, y: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        net = indexed(self.network)
+    def _as_fitted(self, rows: PairRows) -> np.ndarray:
+        """With no further edge hidden: on the fitted layer, or on each row's past."""
+        if rows.time is None:
+            return _whole(*self._state(), rows.u, rows.v)
+        out, methods = allocate(len(rows.u), len(self._state()[0].names())), set()
+        for time, at in pd.Series(rows.time).groupby(rows.time).indices.items():
+            columns, graph = self._past(*self._fitted[:3], float(time))
+            methods.add(columns.check(graph))
+            out[at] = _whole(columns, graph, rows.u[at], rows.v[at])
+        if "approximate" in methods - {self.paths_}:
+            announce_paths("approximate", self._fitted[2].paths)
+        return out
+
+    def _past(
+        self, net: IndexedNetwork, layer: int, options: ScoreOptions, time: float
+    ) -> tuple[ColumnSource, Graph]:
+        scorer = Scorer(self._view(net.before(time), layer), options, core_count(self.n_jobs))
+        return self._columns_at(scorer, layer, time), scorer.graphs[layer]
+
+    def _fit(self, X: Any, y: Any) -> PairRows:
+        self.require(net := indexed(self.network))
         layer = net.layers.code(self.layer)
         check_choice("value of target_edges", self.target_edges, ("y", "network"))
-        if self.cv is not None and not hasattr(self.cv, "split"):
-            check_count("cv", self.cv, 2)
-        params = self.get_params(deep=False)
-        options = ScoreOptions(**{k: params[k] for k in vars(ScoreOptions()) if k in params})
-        columns = self._columns(Scorer(net, options, core_count(self.n_jobs)), layer)
-        u, v, keys = self._pairs(X, columns.scorer)
-        labels = None if y is None else is_edge(y, len(u))
-        if labels is None or self.target_edges == "network":
-            graph = columns.scorer.graphs[layer]
-        else:
-            graph = columns.scorer.graph(distinct(keys[labels]))
-        if labels is not None:
-            _warn_of_wrong_layer(columns.scorer, layer, keys, labels)
-        self.paths_ = columns.check(graph)
-        announce_paths(self.paths_, self.paths)
-        validate_data(
-            self, X if isinstance(X, pd.DataFrame) else np.empty((0, 2)), skip_check_array=True
-        )
+        check_cv(self.cv)
+        options = ScoreOptions.of(self.get_params(deep=False))
+        scorer = Scorer(self._view(net, layer), options, core_count(self.n_jobs))
+        columns, graph = self._columns_at(scorer, layer, None), scorer.graphs[layer]
+        rows = self._pairs(X, net)
+        labels = None if y is None else is_edge(y, len(rows.u))
+        if labels is not None and rows.time is None:
+            keys = scorer.keys(rows.u, rows.v)
+            if self.target_edges == "y":
+                space = scorer.network.spaces[layer]
+                graph = scorer.graph(labelled_edges(space, graph.keys, keys[labels]), layer)
+            _warn_of_wrong_layer(scorer, layer, keys, labels)
+        latest, target = columns, graph
+        if rows.time is not None:
+            latest, target = self._past(net, layer, options, rows.time.max(initial=-np.inf))
+        self.paths_ = latest.check(target)
         self._fitted = net, layer, options, graph.keys
         self._live: tuple[ColumnSource, Graph] | None = columns, graph
-        return u, v, keys
+        announce_paths(self.paths_, options.paths)
+        note_columns(self, X, rows)
+        return rows
 
-    def _pairs(self, X: Any, scorer: Scorer) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        if isinstance(X, pd.DataFrame) and X.shape[1] > 2:
-            raise InputError(
-                f"X has the columns {list(X.columns)}, but this step takes only the two of node "
-                "labels. Use a ColumnTransformer to keep your own columns beside its features."
-            )
-        u, v = scorer.network.pair_codes(X)
-        return u, v, pair_keys(u, v, scorer.network.n)
+    def _pairs(self, X: Any, net: IndexedNetwork) -> PairRows:
+        return read_rows(X, net)
 
     def _state(self) -> tuple[ColumnSource, Graph]:
         check_is_fitted(self)
         if self._live is None:
             net, layer, options, edges = self._fitted
-            scorer = Scorer(net, options, core_count(self.n_jobs))
-            self._live = self._columns(scorer, layer), scorer.graph(edges)
+            scorer = Scorer(self._view(net, layer), options, core_count(self.n_jobs))
+            self._live = self._columns_at(scorer, layer, None), scorer.graph(edges, layer)
         return self._live
 
     def __getstate__(self) -> dict[str, Any]:
-        # What is derived from the edges is large, and is rebuilt on first use.
-        state = super().__getstate__()
-        return {**state, "_live": None} if "_live" in state else state
+        state = dict(super().__getstate__())
+        if "_live" in state:
+            state["_live"] = None  # it is large, and is rebuilt on first use
+        if "scores" in state:
+            state["scores"] = portable(state["scores"])
+        return state
 
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.string = True
-        tags.input_tags.categorical = True
-        tags.transformer_tags.preserves_dtype = []
-        return tags
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(upgraded(self, state))
+
+
+class HidingTransformer(PairTransformer):
+    """A transformer that hides edges as the others do, but uses no monoplex score."""
+
+    def __init__(
+        self,
+        network: Multiplex,
+        layer: Hashable,
+        *,
+        cv: Any = 5,
+        target_edges: str = "y",
+        random_state: Seed = 0,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.network = network
+        self.layer = layer
+        self.cv = cv
+        self.target_edges = target_edges
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+
+
+def _whole(columns: ColumnSource, graph: Graph, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+    return columns.compute(u, v, [(np.arange(len(u)), lambda: graph)])
 
 
 def _warn_of_wrong_layer(scorer: Scorer, layer: int, keys: np.ndarray, labels: np.ndarray) -> None:

@@ -1,13 +1,13 @@
 """Scores and correlations on the network as it is stored."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._runtime import core_count
-from ..heuristics._monoplex import SCORES, Pairs
+from ..heuristics._monoplex import Pairs
 from ..heuristics._properties import BUILT_IN
 from ..heuristics._scorer import ScoreOptions, Scorer
 from ..network._multiplex import Multiplex, indexed
@@ -26,13 +26,15 @@ def score_pairs(
     threshold: float | None = None,
     null: str = "er",
     paths: str = "auto",
+    scores: Mapping[str, Callable[..., Any]] | None = None,
     n_jobs: int | None = None,
 ) -> Any:
     """Score pairs of nodes in one layer, with nothing hidden.
 
     `pairs` is any (p, 2) array-like, iterator or DataFrame of node labels. One `heuristic` name,
     such as "ra" or "cwh_e_ra", gives an array of shape (p,). A list of names gives a DataFrame.
-    The other options are those of `AllFeatures`.
+    In a directed layer a pair runs from its first node to its second. The other options are those
+    of `AllFeatures`.
 
     Examples
     --------
@@ -43,8 +45,8 @@ def score_pairs(
     """
     net = indexed(network)
     target = net.layers.code(layer)
-    options = ScoreOptions(None, correlations, beta, alpha, threshold, null, paths)
-    scorer = Scorer(net, options, core_count(n_jobs))
+    options = ScoreOptions(None, correlations, beta, alpha, threshold, null, paths, scores)
+    scorer = Scorer(net.seen_from(target), options, core_count(n_jobs))
     columns = Columns(scorer, target, every_layer=False, heuristics=scorer.named(heuristic))
     u, v = net.pair_codes(pairs)
     graph = scorer.graphs[target]
@@ -54,7 +56,7 @@ def score_pairs(
     else:
         # With no other layer to visit, the scores go out as they come, without a copy.
         in_layer = Pairs(graph, u, v, scorer.threads)
-        values = [SCORES[h.score].of(in_layer) for h in columns.heuristics]
+        values = [scorer.score(h.score).of(in_layer) for h in columns.heuristics]
     if isinstance(heuristic, str):
         return np.ascontiguousarray(values[0])
     names = [h.name for h in columns.heuristics]
@@ -71,6 +73,8 @@ def layer_correlation(
     null: str = "er",
 ) -> pd.DataFrame:
     """The k x k correlations between layers. A constant property correlates 0 with everything.
+
+    Row i sees every layer as directed, or as undirected, as layer i is.
 
     Parameters
     ----------
@@ -92,6 +96,11 @@ def layer_correlation(
     """
     net = indexed(network)
     given = kind if metric is None else (kind, metric)
-    scorer = Scorer(net, ScoreOptions(correlations={"c": given}, threshold=threshold, null=null))
+    options = ScoreOptions(correlations={"c": given}, threshold=threshold, null=null)
+    matrix = np.empty((len(net.keys), len(net.keys)))
+    for directed in set(net.directed):
+        layers = [layer for layer, each in enumerate(net.directed) if each == directed]
+        scorer = Scorer(net.seen_from(layers[0]), options)
+        matrix[layers] = scorer.correlation("c", [(i, scorer.graphs[i]) for i in layers])
     labels = pd.Index(net.layers.as_tuple, tupleize_cols=False)
-    return pd.DataFrame(scorer.correlation("c", list(enumerate(scorer.graphs))), labels, labels)
+    return pd.DataFrame(matrix, labels, labels)

@@ -13,8 +13,9 @@ from .._runtime import serial_blas
 from ..heuristics._correlation import SparseColumns
 from ..heuristics._graph import Graph
 from ..heuristics._scorer import Block, Scorer
+from ..heuristics._walks import three_steps
 from ..network._keys import distinct, pair_keys
-from ._walks import Stack, three_steps
+from ._walks import Stack
 
 Named = Iterator[tuple[str, np.ndarray]]
 

@@ -1,6 +1,6 @@
 """The paper's three feature sets."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any
 
 from .._runtime import Seed
@@ -25,6 +25,7 @@ class CorrelatedTransformer(PairTransformer):
         threshold: float | None = None,
         null: str = "er",
         paths: str = "auto",
+        scores: Mapping[str, Callable[..., Any]] | None = None,
         cv: Any = 5,
         target_edges: str = "y",
         random_state: Seed = 0,
@@ -37,6 +38,7 @@ class CorrelatedTransformer(PairTransformer):
             beta=beta,
             alpha=alpha,
             paths=paths,
+            scores=scores,
             cv=cv,
             target_edges=target_edges,
             random_state=random_state,
@@ -75,6 +77,9 @@ class AllFeatures(CorrelatedTransformer):
     edges are absent from it. `fit_transform` also hides each fold of training edges from its own
     features, so that training rows look like test rows. An ordinary pipeline does not leak.
 
+    X may have a third column, `time`. A row is then scored on ``network.before(time)`` alone, and
+    neither y nor `cv` plays a part.
+
     Parameters
     ----------
     network : Multiplex
@@ -82,7 +87,8 @@ class AllFeatures(CorrelatedTransformer):
     layer : label
         The target layer.
     heuristics : names, optional
-        Which of cn, jc, ra, aa, pa, pcc, katz and rpr to use. By default all.
+        Which of cn, jc, ra, aa, pa, pcc, katz and rpr to use. By default all. Also salton,
+        sorensen, hpi, hdi, lhn, l3 and distance, which are used only when named.
     correlations : names, or a dict
         Any of "edge", "degree" and "triangles", or a dict from a name to one of those, a property
         function, a (function, metric) pair or a k x k matrix. See `layer_correlation`. All but a
@@ -98,7 +104,11 @@ class AllFeatures(CorrelatedTransformer):
         Chance for `threshold`: a uniformly random layer, or one with the same expected degrees.
     paths : "auto", "exact" or "approximate"
         How katz and rpr are computed. "auto" is exact where that is affordable.
-    cv : int, splitter or None
+    scores : dict, optional
+        Scores of your own to add, by name. ``f(adjacency, u, v)`` gets a copy of the layer's CSR
+        matrix without the hidden edges, and two arrays of positions. It returns a finite,
+        non-negative number for each pair. An undirected pair gets the mean of both ways round.
+    cv : int, splitter, list of (train, test) rows, or None
         The folds of `fit_transform`. None turns cross-fitting off.
     target_edges : "y" or "network"
         With "network", or with no y, the stored layer is used. Keep test edges out of it yourself.

@@ -1,4 +1,4 @@
-"""Compiled sums over short walks: within a layer, and from a layer into the others."""
+"""Compiled sums over short walks from a layer into the others."""
 
 from collections.abc import Sequence
 
@@ -6,43 +6,6 @@ import numpy as np
 
 from .._runtime import kernel
 from ..heuristics._graph import Graph
-from ..heuristics._neighbours import by_hub
-
-
-def three_steps(graph: Graph, u: np.ndarray, v: np.ndarray) -> np.ndarray:
-    """Sums of 1/sqrt(d(a) d(b)) and of 1/(d(a) d(b)) over the walks u-a-b-v, of shape (2, p)."""
-    indptr, indices = graph.adjacency.indptr, graph.adjacency.indices
-    root = graph.memo("inverse_root", lambda: np.maximum(graph.degree, 1) ** -0.5)
-
-    def work(grouped: np.ndarray, out: np.ndarray) -> None:
-        _three_steps(indptr, indices, root, grouped, out)
-
-    return by_hub(indptr, u, v, work, np.zeros((len(u), 2)), 1).T
-
-
-@kernel
-def _three_steps(
-    indptr: np.ndarray, indices: np.ndarray, root: np.ndarray, grouped: np.ndarray, out: np.ndarray
-) -> None:
-    reached = np.zeros((len(root), 2))
-    stamp = np.full(len(root), -1, np.int32)  # the hub that `reached` was last written for
-    current = -1
-    for row in range(len(grouped)):
-        hub, other, position = grouped[row, 0], grouped[row, 1], grouped[row, 2]
-        if indptr[other] == indptr[other + 1]:
-            continue
-        if hub != current:
-            current = hub
-            for a in indices[indptr[hub] : indptr[hub + 1]]:
-                for b in indices[indptr[a] : indptr[a + 1]]:
-                    if stamp[b] != hub:
-                        stamp[b], reached[b, 0], reached[b, 1] = hub, 0.0, 0.0
-                    reached[b, 0] += root[a]
-                    reached[b, 1] += root[a] * root[a]
-        for b in indices[indptr[other] : indptr[other + 1]]:
-            if stamp[b] == hub:
-                out[position, 0] += reached[b, 0] * root[b]
-                out[position, 1] += reached[b, 1] * root[b] * root[b]
 
 
 class Stack:

@@ -10,7 +10,7 @@ from .._errors import InputError
 from .._runtime import serial_blas
 from ..network._keys import distinct, locate
 from ._graph import Graph
-from ._properties import Property
+from ._properties import ALONG_ARCS, Property
 
 
 class SparseColumns:
@@ -64,9 +64,7 @@ class Comparison:
         else:
             with serial_blas():
                 products = np.array([x @ y for y in self._vectors])
-        covariance = float(x.shape[-1]) * products - total * self._sums
-        scale = np.sqrt(spread * self._spreads)
-        return np.clip(covariance / np.where(scale > 0, scale, np.inf), -1, 1)
+        return pearson(float(x.shape[-1]) * products - total * self._sums, spread * self._spreads)
 
     @staticmethod
     def _moments(x: Any) -> tuple[float, float]:
@@ -78,9 +76,12 @@ class Comparison:
         return total, length * np.square(values).sum() - total**2
 
     def _vector(self, graph: Graph) -> Any:
-        # A copy, so that a user's function cannot change the layer.
-        x = self._property.function(graph.adjacency.copy())
-        metric = self._property.metric
+        function, metric = self._property.function, self._property.metric
+        if graph.directed:
+            function = next((x for own, x in ALONG_ARCS.items() if own is function), function)
+        # A copy either way, so that a user's function cannot change the layer.
+        known, adjacency = graph.known, graph.adjacency
+        x = function(adjacency.copy() if known is None else adjacency[known][:, known])
         if sparse.issparse(x):
             x = sparse.coo_array(x, dtype=np.float64).reshape((1, -1))
             x.sum_duplicates()
@@ -98,7 +99,13 @@ class Comparison:
         if sparse.issparse(x) or callable(metric):
             return x
         x = _mean_ranks(x) if metric == "spearman" else x
-        return x - x.mean()
+        return x - x.mean() if len(x) else x
+
+
+def pearson(covariance: np.ndarray, variances: np.ndarray) -> np.ndarray:
+    """From a covariance and the product of the two variances. A constant vector gives 0."""
+    scale = np.sqrt(np.maximum(variances, 0))
+    return np.clip(covariance / np.where(scale > 0, scale, np.inf), -1, 1)
 
 
 def _mean_ranks(values: np.ndarray, extra_zeros: int = 0) -> np.ndarray:

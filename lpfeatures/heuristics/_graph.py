@@ -1,57 +1,169 @@
 """One layer, with whatever its scores need, each computed on first use."""
 
+import weakref
+from collections.abc import Callable
+
 import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse import csgraph
 
 from .._runtime import Memo, serial_blas
-from ..network._keys import key_ends, to_adjacency
-from ._neighbours import sum_shared
+from ..network._keys import distinct, key_ends, pair_keys, reversed_keys, summed, to_adjacency
+from ._neighbours import by_hub, sum_shared
 from ._options import PathSettings
 
 
 class Graph:
-    """A layer on n nodes, from its sorted edge keys."""
+    """A layer on n nodes, from its sorted edge keys.
 
-    def __init__(self, keys: np.ndarray, n: int, settings: PathSettings) -> None:
+    `weights` stand beside the keys. `known` marks the nodes that count, if not all do.
+    """
+
+    def __init__(
+        self,
+        keys: np.ndarray,
+        n: int,
+        settings: PathSettings,
+        directed: bool = False,
+        weights: np.ndarray | None = None,
+        known: np.ndarray | None = None,
+    ) -> None:
         self.keys, self.n, self.settings = keys, n, settings
+        self.directed, self.weights, self.known = directed, weights, known
         self.memo = Memo()
+        # Weak, since a cycle would keep a dropped graph's dense inverses in memory.
+        self._reverse_of: Callable[[], Graph | None] = lambda: None
+
+    def keys_of(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+        return pair_keys(u, v, self.n, self.directed)
 
     @property
     def adjacency(self) -> sparse.csr_array:
-        return self.memo("adjacency", lambda: to_adjacency(self.keys, self.n))
+        """Row u lists the nodes that u links to."""
+        return self.memo("adjacency", lambda: to_adjacency(self.keys, self.n, self.directed))
+
+    @property
+    def weighted(self) -> sparse.csr_array:
+        """`adjacency` with the weights in place of its ones."""
+        if self.weights is None:
+            return self.adjacency
+        given = self.keys, self.n, self.directed, self.weights
+        return self.memo("weighted", lambda: to_adjacency(*given))
 
     @property
     def degree(self) -> np.ndarray:
+        """The out-degree, in a directed layer."""
         return self.memo("degree", lambda: np.diff(self.adjacency.indptr).astype(np.float64))
+
+    @property
+    def in_degree(self) -> np.ndarray:
+        return self.reversed.degree
+
+    @property
+    def reversed(self) -> "Graph":
+        """With every arc turned round."""
+
+        def turn() -> Graph:
+            keys, weights = reversed_keys(self.keys, self.n), self.weights
+            weights = None if weights is None else weights[np.argsort(keys)]
+            graph = Graph(np.sort(keys), self.n, self.settings, True, weights, self.known)
+            graph._reverse_of = weakref.ref(self)
+            return graph
+
+        return (self._reverse_of() or self.memo("reversed", turn)) if self.directed else self
+
+    @property
+    def folded(self) -> "Graph":
+        """Without direction. The weights of an arc and its reverse add up."""
+
+        def fold() -> Graph:
+            if (original := self._reverse_of()) is not None:
+                return original.folded
+            keys, weights = pair_keys(*key_ends(self.keys, self.n), self.n), self.weights
+            keys, weights = (distinct(keys), None) if weights is None else summed(keys, weights)
+            return Graph(keys, self.n, self.settings, False, weights, self.known)
+
+        return self.memo("folded", fold) if self.directed else self
+
+    @property
+    def symmetric(self) -> bool:
+        """Whether every edge runs both ways."""
+        return not self.directed or len(self.keys) == 2 * len(self.folded.keys)
+
+    @property
+    def ends(self) -> sparse.csr_array:
+        """A row for each node as the source of a pair, listing the nodes next to it on the way.
+
+        In a directed layer n more rows follow, for each node as the target.
+        """
+        if not self.directed:
+            return self.adjacency
+        return self.memo(
+            "ends", lambda: sparse.vstack([self.adjacency, self.reversed.adjacency], format="csr")
+        )
+
+    def explore(
+        self,
+        u: np.ndarray,
+        v: np.ndarray,
+        work: Callable[["Graph", "Graph", np.ndarray, np.ndarray], None],
+        out: np.ndarray,
+        threads: int,
+    ) -> np.ndarray:
+        """`by_hub`, with ``work(ahead, behind, grouped, out)``, for walks from u to v.
+
+        They leave the hub along `ahead`, and are traced back from the other end along `behind`.
+        """
+
+        def either_way(grouped: np.ndarray, out: np.ndarray) -> None:
+            if not self.directed:
+                return work(self, self, grouped, out)
+            from_u, from_v = np.split(grouped, [np.searchsorted(grouped[:, 0], self.n)])
+            from_u[:, 1] -= self.n
+            from_v[:, 0] -= self.n
+            work(self, self.reversed, from_u, out)
+            work(self.reversed, self, from_v, out)
+
+        rows = v.astype(np.int64) + self.n if self.directed else v
+        return by_hub(self.ends.indptr, u, rows, either_way, out, threads)
+
+    def shared(self, u: np.ndarray, v: np.ndarray, threads: int = 1) -> np.ndarray:
+        """Sums of 1, 1/d and 1/ln d over the nodes w with u -> w -> v, of shape (p, 3)."""
+        rows = v.astype(np.int64) + self.n if self.directed else v
+        return sum_shared(self.ends, self.neighbour_weights, u, rows, threads)
+
+    # What follows is that of the folded layer.
 
     @property
     def neighbour_weights(self) -> np.ndarray:
         """The columns 1/d and 1/ln d. A common neighbour has d >= 2, so ln 1 never counts."""
 
         def compute() -> np.ndarray:
-            d = np.maximum(self.degree, 2)
+            d = np.maximum(self.folded.degree, 2)
             return np.column_stack([1 / d, 1 / np.log(d)])
 
-        return self.memo("neighbour_weights", compute)
+        return self.folded.memo("neighbour_weights", compute)
 
     @property
     def clustering(self) -> np.ndarray:
-        def compute() -> np.ndarray:
-            u, v = key_ends(self.keys, self.n)
-            triangles = sum_shared(self.adjacency, self.neighbour_weights, u, v, 1)[:, 0]
-            twice = np.bincount(u, triangles, self.n) + np.bincount(v, triangles, self.n)
-            return twice / np.maximum(self.degree * (self.degree - 1), 1)
+        graph = self.folded
 
-        return self.memo("clustering", compute)
+        def compute() -> np.ndarray:
+            u, v = key_ends(graph.keys, self.n)
+            triangles = graph.shared(u, v)[:, 0]
+            twice = np.bincount(u, triangles, self.n) + np.bincount(v, triangles, self.n)
+            return twice / np.maximum(graph.degree * (graph.degree - 1), 1)
+
+        return graph.memo("clustering", compute)
 
     @property
     def component(self) -> np.ndarray:
         """The connected component of each node."""
+        graph = self.folded
         # On a symmetric matrix the strong components are the same, and need no transpose.
-        return self.memo(
+        return graph.memo(
             "component",
-            lambda: csgraph.connected_components(self.adjacency, connection="strong")[1],
+            lambda: csgraph.connected_components(graph.adjacency, connection="strong")[1],
         )
 
     @property
@@ -64,7 +176,7 @@ class Graph:
             fits = np.cumsum(counts * values.astype(float) ** 2) <= self.settings.exact_nodes**2
             return size <= values[fits].max(initial=1)
 
-        return self.memo("solved_exactly", compute)
+        return self.folded.memo("solved_exactly", compute)
 
     @property
     def approximate(self) -> bool:
@@ -73,7 +185,8 @@ class Graph:
 
     @property
     def largest_eigenvalue(self) -> float:
-        return self.memo("eigenvalue", lambda: _largest_eigenvalue(self.adjacency, self.degree))
+        graph = self.folded
+        return graph.memo("eigenvalue", lambda: _largest_eigenvalue(graph.adjacency, graph.degree))
 
 
 @serial_blas()

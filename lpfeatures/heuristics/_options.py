@@ -1,37 +1,206 @@
-"""The settings of Katz and rooted PageRank."""
+"""The score options, each declared once. The command's flags and config keys derive from them.
+
+This module imports no numerical library, so that `lpfeatures --help` waits for none.
+"""
+# ruff: noqa: RUF009  (`_option` returns a dataclass field)
 
 import math
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from .._errors import InputError, check_choice, check_number
 
 PATH_METHODS = ("auto", "exact", "approximate")
+NULL_MODELS = ("er", "degree")
 
 _MOST_EXACT_NODES = 8192  # its dense inverse takes seconds, and 512 MiB while it is solved
 _EXACT_BYTES = 4 * 2**30  # for the stored inverses of all layers together
 
+# A score's name becomes part of column names, MLflow keys and file names.
+_SCORE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*")
+_LONGEST = 60
+
+
+@dataclass(frozen=True)
+class Option:
+    name: str
+    default: Any
+    check: Callable[[Any], object]  # all that can be told without the network
+    help: str
+    metavar: str
+    parse: Callable[[str], Any]  # from a flag's text
+    many: bool  # a list of names
+
+
+def _option(
+    default: Any,
+    check: Callable[[Any], object],
+    help: str,
+    metavar: str = "NAME",
+    parse: Callable[[str], Any] = str,
+) -> Any:
+    declared = {"check": check, "help": help, "metavar": metavar, "parse": parse}
+    return field(default=default, metadata={**declared, "many": parse is _names})
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def _number(text: str) -> float | str:
+    """Text that is no number stays as it is, for the option's check to judge."""
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def _functions(text: str) -> dict[str, str]:
+    given = [item.partition("=") for item in _names(text)]
+    named = {name.strip(): function.strip() for name, _, function in given}
+    if len(named) < len(given) or not all(named.values()):
+        raise InputError(
+            f"Cannot read the scores {text!r}. Give each once, as in mine=my_module.my_function."
+        )
+    return named
+
+
+def _check_heuristics(value: Any) -> None:
+    if value is not None and not isinstance(value, Iterable):
+        raise InputError(
+            f"heuristics takes names, such as ['cn', 'ra'], not {value!r}. A function of your own "
+            "goes in scores={'name': function}."
+        )
+
+
+def _check_correlations(value: Any) -> None:
+    if isinstance(value, list | tuple | Mapping) and not value:
+        raise InputError("correlations is empty. Name at least one, such as 'edge'.")
+
+
+def _check_beta(value: Any) -> None:
+    if not isinstance(value, str):
+        check_number("beta", value, 0)
+    elif value != "auto":
+        raise InputError(f"beta must be 'auto' or a number above 0, not {value!r}.")
+
+
+def _check_scores(value: Any) -> None:
+    if value is not None and not isinstance(value, Mapping):
+        raise InputError(
+            f"scores must be a dict such as {{'mine': function}}, not {value!r}. Built-in scores "
+            "are named in heuristics."
+        )
+    for name, function in (value or {}).items():
+        if not (isinstance(name, str) and len(name) <= _LONGEST and _SCORE_NAME.fullmatch(name)):
+            raise InputError(
+                f"The score {name!r} needs another name: a letter, then letters, digits and "
+                f"single underscores, {_LONGEST} at most."
+            )
+        if not callable(function):
+            raise InputError(
+                f"The score {name!r} is {function!r}. Give a function f(adjacency, u, v)."
+            )
+
+
+@dataclass(frozen=True)
+class ScoreOptions:
+    """The score options as users give them."""
+
+    heuristics: Any = _option(
+        None,
+        _check_heuristics,
+        "The monoplex scores to build on, such as cn,ra,katz. By default the paper's eight. "
+        "Also: salton, sorensen, hpi, hdi, lhn, l3, distance.",
+        "LIST",
+        _names,
+    )
+    correlations: Any = _option(
+        ("edge", "degree"),
+        _check_correlations,
+        "Any of edge, degree and triangles. By default edge,degree.",
+        "LIST",
+        _names,
+    )
+    beta: Any = _option(
+        "auto",
+        _check_beta,
+        "Katz's damping. By default half its limit in each layer.",
+        "X",
+        _number,
+    )
+    alpha: Any = _option(
+        0.85,
+        lambda value: check_number("alpha", value, 0, 1),
+        "The chance that rooted PageRank walks on. By default 0.85.",
+        "X",
+        _number,
+    )
+    threshold: Any = _option(
+        None,
+        lambda value: value is None or check_number("threshold", value),
+        "Ignore layers that overlap less than chance plus Z sd.",
+        "Z",
+        _number,
+    )
+    null: Any = _option(
+        "er",
+        lambda value: check_choice("null model", value, NULL_MODELS),
+        "Chance for --threshold: er (the default) or degree.",
+    )
+    paths: Any = _option(
+        "auto",
+        lambda value: check_choice("path method", value, PATH_METHODS),
+        "Katz and rpr: auto (the default), exact or approximate.",
+    )
+    scores: Any = _option(
+        None,
+        _check_scores,
+        "Scores of your own to add, such as mine=my_module.my_function.",
+        "LIST",
+        _functions,
+    )
+
+    @classmethod
+    def of(cls, holder: Any) -> "ScoreOptions":
+        """From those keys of a mapping, or attributes of an object, that are score options."""
+        given = holder if isinstance(holder, Mapping) else vars(holder)
+        return cls(**{name: given[name] for name in OPTIONS if name in given})
+
+    def as_dict(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in OPTIONS}
+
+    def checked(self) -> "ScoreOptions":
+        for name, option in OPTIONS.items():
+            option.check(getattr(self, name))
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from ._custom import portable
+
+        return ScoreOptions, tuple((self.as_dict() | {"scores": portable(self.scores)}).values())
+
+
+OPTIONS = {x.name: Option(x.name, x.default, **x.metadata) for x in fields(ScoreOptions)}
+
 
 @dataclass(frozen=True)
 class PathSettings:
+    """What decides the values of Katz and rooted PageRank."""
+
     beta: float | None  # None stands for "auto"
     alpha: float
     # A layer's components are solved exactly while their squared sizes sum to at most its square.
     exact_nodes: float
 
     @classmethod
-    def of(cls, beta: Any, alpha: Any, paths: Any, n_layers: int) -> "PathSettings":
-        """Check the user's values.
-
-        The exact range depends on no edge, so that hiding edges cannot move it.
-        """
-        if isinstance(beta, str) and beta != "auto":
-            raise InputError(f"beta must be 'auto' or a number above 0, not {beta!r}.")
-        # Two scores keep half a matrix of 8-byte entries each.
-        affordable = min(_MOST_EXACT_NODES, math.isqrt(_EXACT_BYTES // (8 * n_layers)))
+    def of(cls, options: ScoreOptions, n_layers: int, directed: bool = False) -> "PathSettings":
+        """The exact range depends on no edge, so that hiding edges cannot move it."""
+        # Two scores keep a matrix of 8-byte entries each, or half of one where it is symmetric.
+        entry_bytes = 16 if directed else 8
+        affordable = min(_MOST_EXACT_NODES, math.isqrt(_EXACT_BYTES // (entry_bytes * n_layers)))
         limits = {"auto": affordable, "exact": math.inf, "approximate": 0}
-        return cls(
-            None if isinstance(beta, str) else check_number("beta", beta, 0),
-            check_number("alpha", alpha, 0, 1),
-            limits[check_choice("path method", paths, PATH_METHODS)],
-        )
+        beta = None if isinstance(options.beta, str) else float(options.beta)
+        return cls(beta, float(options.alpha), limits[options.paths])

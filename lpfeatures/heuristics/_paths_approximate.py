@@ -4,12 +4,18 @@ An entry is a weighted sum over all walks between two nodes. Given a few landmar
 walks fall in two classes:
 
 - Those that touch a landmark sum to ``H[u] G H[v]``, where H[u, l] weighs the walks from u that
-  first meet L at l, and G is the inverse on L. These count at every length.
+  first meet L at l, and G is the inverse on L. These count at every length. In a directed layer,
+  H[v] is taken against the arcs.
 - Those that avoid the landmarks are listed exactly, from both ends, up to a length between 4 and
   16: the sparser the layer, the longer. Since the largest hubs are landmarks, that is cheap.
 
 No step is random, and no estimate depends on the other pairs in the call.
 """
+
+import weakref
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -18,7 +24,8 @@ from scipy.sparse import csgraph
 from .._runtime import kernel, serial_blas
 from ..network._keys import key_ends
 from ._graph import Graph
-from ._neighbours import by_hub
+from ._maxima import hub_pairs, largest
+from ._paths_directed import Term, inverted
 
 _HUBS, _SPREAD = 12, 12  # landmarks by degree, and spread over the layer
 _LANDMARKS = _HUBS + _SPREAD
@@ -32,58 +39,68 @@ _CANDIDATES = 2000  # of each kind, for the maximum
 
 
 class ApproximatePaths:
-    """(w[u] + w[v]) (D - cA)^-1 [u, v] inside the components that `graph` cannot solve exactly."""
+    """The terms' sum inside the components that `graph` cannot solve exactly."""
 
-    @serial_blas()
-    def __init__(self, graph: Graph, diagonal: np.ndarray, c: float, w: np.ndarray) -> None:
-        adjacency = graph.adjacency
-        order, landmarks = graph.memo("landmarks", lambda: _choose_landmarks(graph))
-        self._radii = graph.memo("radii", lambda: _radii(graph, order))
-        self._graph, self._c, self._w, self._inverse = graph, c, w, 1 / diagonal
-        self._step = self._inverse.copy()
-        self._step[landmarks] = 0.0
-        self._first_hit = _first_hits(adjacency, c * self._step, order, landmarks)
-        returns = (adjacency[landmarks] @ self._first_hit)[:, : len(landmarks)]
-        schur = np.diag(diagonal[landmarks]) - c * returns
-        self._between = np.abs(np.linalg.inv((schur + schur.T) / 2))
+    def __init__(self, graph: Graph, c: float, terms: Sequence[Term]) -> None:
+        # The graph's memo holds this object, and a cycle would keep both after they are dropped.
+        self._graph: Callable[[], Any] = weakref.ref(graph)
+        self._inverses = [(term, _Inverse(graph, term.diagonal, c)) for term in terms]
 
     def __call__(self, u: np.ndarray, v: np.ndarray, threads: int = 1) -> np.ndarray:
-        graph = self._graph
-        indptr, indices, component = (
-            graph.adjacency.indptr,
-            graph.adjacency.indices,
-            graph.component,
-        )
+        graph = self._graph()
+        component = graph.component
         ours = (component[u] == component[v]) & ~graph.solved_exactly[component[u]]
-        u, v, step = u[ours], v[ours], self._c * self._step
-
-        def work(grouped: np.ndarray, out: np.ndarray) -> None:
-            _short_walks(indptr, indices, step, self._radii, grouped, out)
-            _through_landmarks(self._first_hit, self._between, self._step, grouped, out)
-
-        scores = np.zeros(len(ours))
-        scores[ours] = by_hub(indptr, u, v, work, np.zeros(len(u)), threads)
-        scores[ours] *= self._w[u] + self._w[v]
+        u, v, scores = u[ours], v[ours], np.zeros(len(ours))
+        for term, inverse in self._inverses:
+            entries = graph.explore(u, v, partial(inverse.fill, graph), np.zeros(len(u)), threads)
+            scores[ours] += entries * (term.of_source[u] + term.of_target[v])
         return scores
 
     def maximum(self) -> float:
         """The best of the likely pairs: of hubs, and the edges that weigh most or join hubs."""
-        graph, degree = self._graph, self._graph.degree
+        graph = self._graph()
         u, v = key_ends(graph.keys, graph.n)
-        direct = (self._w[u] + self._w[v]) * self._inverse[u] * self._inverse[v]
+        direct = sum(
+            (term.of_source[u] + term.of_target[v]) * inverse.own[u] * inverse.own[v]
+            for term, inverse in self._inverses
+        )
         ours = ~graph.solved_exactly[graph.component[u]]
-        merits = (direct, degree[u] * degree[v])
-        edges = np.concatenate([_largest(merit * ours, _CANDIDATES) for merit in merits])
-        hubs = _largest(degree, int((2 * _CANDIDATES) ** 0.5))
-        i, j = np.triu_indices(len(hubs), 1)
-        return float(self(np.r_[u[edges], hubs[i]], np.r_[v[edges], hubs[j]]).max())
+        merits = (direct, graph.degree[u] * graph.in_degree[v])
+        edges = np.concatenate([largest(merit * ours, _CANDIDATES) for merit in merits])
+        i, j = hub_pairs(graph, _CANDIDATES)
+        return float(self(np.r_[u[edges], i], np.r_[v[edges], j]).max())
 
 
-def _largest(values: np.ndarray, count: int) -> np.ndarray:
-    """The positions of the `count` largest values, the earlier first among equals."""
-    floor = np.partition(values, -count)[-count] if len(values) > count else -np.inf
-    contenders = np.flatnonzero(values >= floor)
-    return contenders[np.argsort(-values[contenders], kind="stable")[:count]]
+class _Inverse:
+    """Estimated entries of one (D - cA)^-1."""
+
+    @serial_blas()
+    def __init__(self, graph: Graph, diagonal: np.ndarray, c: float) -> None:
+        folded = graph.folded
+        order, landmarks = folded.memo("landmarks", lambda: _choose_landmarks(folded))
+        self.own = 1 / diagonal
+        self._first = self.own.copy()
+        self._first[landmarks] = 0.0
+        self._step = c * self._first
+        ways = [graph, graph.reversed] if graph.directed else [graph]
+        hits = [_first_hits(way.adjacency, self._step, order, landmarks) for way in ways]
+        returns = (graph.adjacency[landmarks] @ hits[0])[:, : len(landmarks)]
+        schur = np.diag(diagonal[landmarks]) - c * returns
+        between = inverted(schur) if graph.directed else np.linalg.inv((schur + schur.T) / 2)
+        self._ways = [
+            (way.memo("radii", partial(_radii, way, order)), hit, np.abs(g, order="C"))
+            for way, hit, g in zip(ways, hits, (between, between.T), strict=False)
+        ]
+
+    def fill(
+        self, graph: Graph, ahead: Graph, behind: Graph, grouped: np.ndarray, out: np.ndarray
+    ) -> None:
+        radii, hit, between = self._ways[ahead is not graph]
+        radii_back, hit_back, _ = self._ways[behind is not graph]
+        forth, back = ahead.adjacency, behind.adjacency
+        lists = forth.indptr, forth.indices, back.indptr, back.indices
+        _short_walks(*lists, self._step, radii, radii_back, grouped, out)
+        _through_landmarks(hit, between, hit_back, self._first, grouped, out)
 
 
 def _choose_landmarks(graph: Graph) -> tuple[np.ndarray, np.ndarray]:
@@ -96,7 +113,7 @@ def _choose_landmarks(graph: Graph) -> tuple[np.ndarray, np.ndarray]:
     degree = graph.degree[order]
     stretches = np.array_split(np.arange(len(order)), min(_SPREAD, len(order)))
     spread = [stretch[np.argmax(degree[stretch])] for stretch in stretches]
-    chosen = np.union1d(_largest(degree, _HUBS), spread)
+    chosen = np.union1d(largest(degree, _HUBS), spread)
     return np.delete(order, chosen), order[chosen]
 
 
@@ -131,7 +148,7 @@ def _radii(graph: Graph, ordinary: np.ndarray) -> np.ndarray:
     passable[ordinary] = 1.0
     # The ends of pairs are more often of high degree, so the probes are spaced by degree.
     ends = np.cumsum(graph.degree[ordinary])
-    probes = ordinary[np.searchsorted(ends, np.linspace(1, ends[-1], _PROBES))]
+    probes = ordinary[np.searchsorted(ends, np.linspace(min(1, ends[-1]), ends[-1], _PROBES))]
     reached, visits = graph.adjacency[probes], np.zeros(_PROBES)
     budget = _VISITS if graph.n <= _CACHED_NODES else _VISITS / 2
     walks = [graph.degree]  # of 1, 2, ... steps from each node
@@ -211,8 +228,11 @@ def _spread(
 def _short_walks(
     indptr: np.ndarray,
     indices: np.ndarray,
+    indptr_back: np.ndarray,
+    indices_back: np.ndarray,
     step: np.ndarray,
     radii: np.ndarray,
+    radii_back: np.ndarray,
     grouped: np.ndarray,
     out: np.ndarray,
 ) -> None:
@@ -221,7 +241,7 @@ def _short_walks(
     ``walks[t, y]`` is that sum to y within t steps past the hub's radius. Row 0 is spread from the
     hub. The others are filled only where the other end needs them, and kept for its next pair.
     """
-    n, radius = len(indptr) - 1, radii.max()
+    n, radius = len(indptr) - 1, max(radii.max(), radii_back.max())
     walks = np.zeros((radius + 1, n))
     known_for = np.zeros((radius + 1, n), np.int32)  # the hub, plus 1
     reached, needed = np.empty(radius * n + 2, np.int32), np.empty(radius * n + 2, np.int32)
@@ -239,13 +259,13 @@ def _short_walks(
                 indptr, indices, step, hub, radii[hub], walks[0], reached, weights, arriving
             )
             current = hub
-        needed[0], starts[1], radius = other, 1, radii[other]
+        needed[0], starts[1], radius = other, 1, radii_back[other]
         for back in range(1, radius):
             known, end = known_for[radius - back], starts[back]
             for i in range(starts[back - 1], starts[back]):
                 y = needed[i]
-                for j in range(np.uint64(indptr[y]), np.uint64(indptr[y + 1])):
-                    x = np.uint32(indices[j])
+                for j in range(np.uint64(indptr_back[y]), np.uint64(indptr_back[y + 1])):
+                    x = np.uint32(indices_back[j])
                     if known[x] != hub + 1:
                         known[x], needed[end] = hub + 1, x
                         end += step[x] > 0
@@ -254,15 +274,20 @@ def _short_walks(
             shorter = walks[t - 1]
             for i in range(starts[radius - t], starts[radius - t + 1]):
                 y, total = needed[i], 0.0
-                for j in range(np.uint64(indptr[y]), np.uint64(indptr[y + 1])):
-                    total += shorter[np.uint32(indices[j])]
+                for j in range(np.uint64(indptr_back[y]), np.uint64(indptr_back[y + 1])):
+                    total += shorter[np.uint32(indices_back[j])]
                 walks[t, y] = step[y] * total + (y == hub)
         out[grouped[row, 2]] = walks[radius, other]
 
 
 @kernel
 def _through_landmarks(
-    hit: np.ndarray, between: np.ndarray, first: np.ndarray, grouped: np.ndarray, out: np.ndarray
+    hit: np.ndarray,
+    between: np.ndarray,
+    hit_back: np.ndarray,
+    first: np.ndarray,
+    grouped: np.ndarray,
+    out: np.ndarray,
 ) -> None:
     """Weigh the short walks in `out` by their first node, and add H[hub] G H[other]."""
     onward = np.empty(len(between))
@@ -277,5 +302,5 @@ def _through_landmarks(
                     onward[j] += hit[hub, i] * between[i, j]
         total = first[hub] * out[position]
         for j in range(len(between)):
-            total += onward[j] * hit[other, j]
+            total += onward[j] * hit_back[other, j]
         out[position] = total

@@ -1,4 +1,4 @@
-"""Entries of (D - cA)^-1, from a dense inverse of each connected component."""
+"""Entries of a symmetric (D - cA)^-1, from a dense inverse of each connected component."""
 
 import numpy as np
 from scipy.linalg import lapack
@@ -18,13 +18,7 @@ class ExactPaths:
     @serial_blas()
     def __init__(self, graph: Graph, diagonal: np.ndarray, c: float, w: np.ndarray) -> None:
         component = graph.component
-        size = np.bincount(component) * graph.solved_exactly
-        size[size == 1] = 0
-        if (size.astype(float) ** 2).sum() > _MOST_ENTRIES:
-            raise InputError(
-                f"Exact path scores for a component of {size.max():,} nodes need "
-                f"{16 * (size.astype(float) ** 2).sum() / 2**30:,.0f} GiB. Set paths to 'auto'."
-            )
+        size = sizes_to_solve(graph)
         # Nodes and edges are laid out by component, and components by size.
         ranked = np.argsort(size, kind="stable")
         rank = np.argsort(ranked)[component]
@@ -60,6 +54,19 @@ class ExactPaths:
 
     def maximum(self) -> float:
         return _maximum(self._entries, self._place[self._nodes], self._w[self._nodes])
+
+
+def sizes_to_solve(graph: Graph) -> np.ndarray:
+    """The size of each component, or 0 if it is a single node or is left to the estimate."""
+    size = np.bincount(graph.component) * graph.solved_exactly
+    size[size == 1] = 0
+    entries = (size.astype(float) ** 2).sum() * (1.5 if graph.directed else 1)
+    if entries > _MOST_ENTRIES:
+        raise InputError(
+            f"Exact path scores for a component of {size.max():,} nodes need "
+            f"{16 * entries / 2**30:,.0f} GiB. Set paths to 'auto'."
+        )
+    return size
 
 
 def _starts(sizes: np.ndarray) -> np.ndarray:

@@ -21,6 +21,18 @@ def edge_bits(adjacency: sparse.csr_array) -> sparse.coo_array:
     return _bits(_pairs_among(v) + u, _pairs_among(n))
 
 
+def arc_bits(adjacency: sparse.csr_array) -> sparse.coo_array:
+    """One bit for each ordered pair of nodes."""
+    n = adjacency.shape[0]
+    u, v = (ends.astype(np.int64) for ends in adjacency.nonzero())
+    return _bits(u * (n - 1) + v - (v > u), n * (n - 1))
+
+
+def out_and_in_degrees(adjacency: sparse.csr_array) -> np.ndarray:
+    """The out-degree of each node, and then the in-degree of each."""
+    return np.r_[degrees(adjacency), np.bincount(adjacency.indices, minlength=adjacency.shape[0])]
+
+
 def degrees(adjacency: sparse.csr_array) -> np.ndarray:
     """The degree of each node."""
     return np.diff(adjacency.indptr)
@@ -74,6 +86,13 @@ BUILT_IN = {
     "triangles": Property(triangle_bits),
 }
 
+# What stands in for a built-in function on directed layers.
+ALONG_ARCS: dict[Callable[..., Any], Callable[[sparse.csr_array], Any]] = {
+    edge_bits: arc_bits,
+    degrees: out_and_in_degrees,
+    triangle_bits: lambda adjacency: triangle_bits(adjacency.maximum(adjacency.T)),
+}
+
 
 def as_correlation(given: Any, layers: tuple[Any, ...], metric: Any = None) -> Correlation:
     """From a built-in name, a function, a (function, metric) pair or a finished matrix."""
@@ -97,8 +116,6 @@ def as_correlations(given: Any, layers: tuple[Any, ...]) -> dict[str, Correlatio
         given = {check_choice("layer property", name, BUILT_IN)[0]: name for name in given}
     elif not isinstance(given, Mapping):
         given = {"custom": given}
-    if not given:
-        raise InputError("correlations is empty. Name at least one, such as 'edge'.")
     for name in given:
         if not (isinstance(name, str) and name.isascii() and name.isalnum()):
             raise InputError(f"A correlation's name must be letters and digits, unlike {name!r}.")

@@ -1,40 +1,31 @@
 """The one engine behind the transformers, the baselines and the ranker."""
 
-from collections.abc import Iterable, Sequence
+import weakref
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from .._errors import check_choice, check_choices, check_number
-from .._runtime import Memo, thread_map
+from .._errors import check_choices, warn
+from .._runtime import Memo, R, thread_map
 from ..network._indexed import IndexedNetwork
 from ..network._keys import pair_keys
 from ._correlation import Comparison, SparseColumns
+from ._custom import own_scores
 from ._graph import Graph
-from ._monoplex import SCORES, Pairs
+from ._maxima import searched_in_part, searched_maximum
+from ._monoplex import NAMED_SCORES, SCORES, Pairs, Score
 from ._multiplex import Weights, ccwh, cwc, cwh
 from ._options import PathSettings
-from ._overlap import NULLS
+from ._options import ScoreOptions as ScoreOptions
+from ._overlap import Overlaps
 from ._paths import check_beta
 from ._properties import BUILT_IN, Correlation, Property, as_correlations
 
 _VALUES_A_BLOCK = 2**23  # 64 MiB of scores
 _MOST_PAIRS_A_BLOCK = 2**16
 _WORK_WORTH_THREADS = 2000  # pairs and edges a layer; below it, threads only queue for the GIL
-
-
-@dataclass(frozen=True)
-class ScoreOptions:
-    """The score options as users give them. `Scorer` checks them."""
-
-    heuristics: Any = None  # monoplex scores; None is all
-    correlations: Any = ("edge", "degree")
-    beta: Any = "auto"
-    alpha: Any = 0.85
-    threshold: Any = None
-    null: Any = "er"
-    paths: Any = "auto"
 
 
 @dataclass(frozen=True)
@@ -87,48 +78,77 @@ class Scorer:
     """
 
     def __init__(self, network: IndexedNetwork, options: ScoreOptions, threads: int = 1) -> None:
-        self.network, self.threads = network, threads
+        """The layers must be all directed or all undirected: see `IndexedNetwork.seen_from`."""
+        if len(set(network.directed)) > 1:
+            raise TypeError("A Scorer takes layers of one kind. Pass network.seen_from(layer).")
+        self.network, self.options, self.threads = network, options.checked(), threads
+        self.directed = network.directed[0]
+        self._own = own_scores(options.scores)
+        self._table = SCORES | NAMED_SCORES | self._own
         chosen = SCORES if options.heuristics is None else options.heuristics
-        self.scores = check_choices("monoplex score", chosen, SCORES)
+        chosen = check_choices("monoplex score", chosen, self._table)
+        self.scores = tuple(dict.fromkeys([*chosen, *self._own]))
         self.correlations = as_correlations(options.correlations, network.layers.as_tuple)
-        self._null = NULLS[check_choice("null model", options.null, NULLS)]
-        self._threshold = options.threshold
-        if self._threshold is not None:
-            check_number("threshold", self._threshold)
-        self._settings = PathSettings.of(
-            options.beta, options.alpha, options.paths, len(network.keys)
-        )
+        self._settings = PathSettings.of(options, len(network.keys), self.directed)
         # Only the latest settings are cached, or a grid search would keep every inverse.
         settings, graphs = network.cache.get("graphs", (None, None))
         if settings != self._settings:
-            graphs = [self.graph(keys) for keys in network.keys]
+            weights = network.weights or [None] * len(network.keys)
+            graphs = list(map(self._graph, network.keys, weights))
             network.cache["graphs"] = self._settings, graphs
         self.graphs: list[Graph] = graphs
         self._shared: Memo = network.cache.setdefault("memo", Memo())
+        # A user's function may answer otherwise next time, so what it gave ends with this object.
         self._private = Memo()
+        self._private_of: weakref.WeakKeyDictionary[Graph, Memo] = weakref.WeakKeyDictionary()
 
-    def graph(self, keys: np.ndarray) -> Graph:
-        """A layer with these sorted edge keys."""
-        return Graph(keys, self.network.n, self._settings)
+    def graph(self, keys: np.ndarray, layer: int | None = None) -> Graph:
+        """A layer with these sorted edge keys, and the weights that they have in `layer`."""
+        if layer is None or self.network.weights is None:
+            return self._graph(keys, None)
+        return self._graph(keys, self.network.weights_of(layer, keys))
+
+    def _graph(self, keys: np.ndarray, weights: np.ndarray | None) -> Graph:
+        net = self.network
+        return Graph(keys, net.n, self._settings, self.directed, weights, net.known)
+
+    def cached(self, key: Hashable, compute: Callable[[], R]) -> R:
+        """A value that depends on the stored layers alone, and lasts as long as the network."""
+        return self._shared(key, compute)
+
+    def keys(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+        return pair_keys(u, v, self.network.n, self.directed)
+
+    def score(self, name: str) -> Score:
+        """A monoplex score: built in or the user's, and whether or not it is among `scores`."""
+        return self._table[name]
 
     @property
     def multiplex(self) -> list[Heuristic]:
         """The multiplex heuristics, in the order of their columns."""
-        return [Heuristic("cwc", c) for c in self.correlations] + [
-            Heuristic(family, c, score)
-            for family in ("cwh", "ccwh")
-            for c in self.correlations
-            for score in self.scores
-        ]
+        return [Heuristic("cwc", c) for c in self.correlations] + self._built_on(self.scores)
 
     @property
     def heuristics(self) -> list[Heuristic]:
         """The monoplex heuristics, then the multiplex ones."""
         return [Heuristic(score=score) for score in self.scores] + self.multiplex
 
+    def heuristics_of(self, score: str) -> list[Heuristic]:
+        """A monoplex score, and its CWH and CCWH."""
+        return [Heuristic(score=score), *self._built_on([score])]
+
+    def _built_on(self, scores: Sequence[str]) -> list[Heuristic]:
+        return [
+            Heuristic(family, c, score)
+            for family in ("cwh", "ccwh")
+            for c in self.correlations
+            for score in scores
+        ]
+
     def named(self, names: Any) -> list[Heuristic]:
         """The heuristics that one name, or several, stand for."""
-        known = {heuristic.name: heuristic for heuristic in self.heuristics}
+        further = (h for score in NAMED_SCORES for h in self.heuristics_of(score))
+        known = {heuristic.name: heuristic for heuristic in (*self.heuristics, *further)}
         return [known[name] for name in check_choices("heuristic", names, known)]
 
     def block_size(self) -> int:
@@ -142,8 +162,8 @@ class Scorer:
         if "katz" in scores:
             labels = self.network.layers.as_tuple
             check_beta((f"layer {labels[layer]!r}", graph) for layer, graph in graphs.items())
-        follows_paths = any(SCORES[score].follows_paths for score in scores)
-        estimated = follows_paths and any(graph.approximate for graph in graphs.values())
+        estimable = any(self.score(score).may_be_estimated for score in scores)
+        estimated = estimable and any(graph.approximate for graph in graphs.values())
         return "approximate" if estimated else "exact"
 
     def present(self, keys: np.ndarray) -> Any:
@@ -169,7 +189,7 @@ class Scorer:
         stored layers have the pairs.
         """
         shape = (len(graphs), len(u))
-        bits = self.present(pair_keys(u, v, self.network.n)).T.toarray("C") if present else None
+        bits = self.present(self.keys(u, v)).T.toarray("C") if present else None
         block = Block(
             {name: np.zeros(shape) for name in scores},
             {name: np.zeros(shape) for name in scaled},
@@ -184,26 +204,46 @@ class Scorer:
             row, graph = item
             pairs = Pairs(graph, u, v, max(1, threads // len(rows)))
             for name, values in block.raw.items():
-                values[row] = SCORES[name].of(pairs)
+                values[row] = self.score(name).of(pairs)
             for name, values in block.scaled.items():
-                values[row] = SCORES[name].scaled(graph, block.raw[name][row])
+                if (maximum := self._maximum(name, graph)) > 0:
+                    # An estimated maximum may be exceeded.
+                    np.minimum(block.raw[name][row] / maximum, 1.0, out=values[row])
 
         thread_map(fill, rows, across)
         return block
 
+    def _maximum(self, name: str, graph: Graph) -> float:
+        """The score's maximum in the layer. The score divided by it is h in the paper."""
+        score = self.score(name)
+        if (shortcut := score.shortcut) is not None:
+            return graph.memo(score, lambda: shortcut(graph))
+        if self.options.paths == "auto" and searched_in_part(graph):
+            message = (
+                f"The score {name!r} is scaled by its largest value among a layer's likely pairs, "
+                "because scoring all of them would take too long. Pass paths='approximate' to "
+                "accept that, or paths='exact' to insist."
+            )
+            self._private(message, lambda: warn(message))
+        memo = self._private_of.setdefault(graph, Memo()) if name in self._own else graph.memo
+        return memo(
+            score, lambda: searched_maximum(graph, lambda u, v: score.of(Pairs(graph, u, v)))
+        )
+
     def correlation(self, name: str, targets: Sequence[tuple[int, Graph]]) -> np.ndarray:
         """A row for each (layer, graph): the graph's correlations, standing in for that layer."""
-        rows = []
+        rows, options = [], self.options
         for layer, graph in targets:
             row = self._row(self.correlations[name], layer, graph)
-            if self._threshold is not None:
-                mean, variance = self._null(graph, self.graphs)
-                overlap = self.present(graph.keys).sum(axis=0, dtype=np.int64)
-                # The margin keeps an overlap that equals the bar from falling to rounding.
-                row[overlap < mean + self._threshold * np.sqrt(variance) - 1e-9] = 0.0
+            if options.threshold is not None:
+                row[self._overlaps(layer, graph).by_chance(options.null, options.threshold)] = 0.0
             row[layer] = 1.0
             rows.append(row)
         return np.array(rows)
+
+    def _overlaps(self, layer: int, graph: Graph) -> Overlaps:
+        shared = self.present(graph.keys).sum(axis=0, dtype=np.int64)
+        return Overlaps(self.network, self.graphs, layer, graph, shared)
 
     def weights(
         self, heuristics: Iterable[Heuristic], targets: Sequence[tuple[int, Graph]]
@@ -216,7 +256,8 @@ class Scorer:
     def _row(self, correlation: Correlation, layer: int, graph: Graph) -> np.ndarray:
         if not isinstance(correlation, Property):
             return correlation[layer].copy()
-        # A user's function may not give the same answer next time, so it is not cached for long.
+        if correlation == BUILT_IN["edge"]:
+            return self._overlaps(layer, graph).correlation()
         built_in = correlation in BUILT_IN.values()
         memo, key = (self._shared, correlation) if built_in else (self._private, id(correlation))
         comparison = memo(key, lambda: Comparison(correlation, self.graphs))

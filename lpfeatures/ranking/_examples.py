@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._runtime import thread_map
-from ..features._walks import three_steps
 from ..heuristics._monoplex import Pairs
 from ..heuristics._scorer import ScoreOptions
+from ..heuristics._walks import three_steps
 from ..network._indexed import IndexedNetwork
 from ..network._keys import contains, distinct, key_ends, pair_keys
 from ..network._pairs import PairSpace

@@ -1,6 +1,6 @@
 """The public ranker: labels in, tables out."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Self
 
@@ -11,10 +11,12 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from .._errors import InputError, LeakageWarning, check_choices, check_count, warn
+from .._legacy import upgraded
 from .._runtime import Seed, as_seed, core_count
 from ..evaluation._selection import Progress, chosen_layers
 from ..features._matrix import announce_paths
 from ..features._structure import check_layers
+from ..heuristics._custom import portable
 from ..heuristics._properties import BUILT_IN
 from ..heuristics._scorer import ScoreOptions, Scorer
 from ..io._atomic import StrPath
@@ -69,6 +71,7 @@ class LinkRanker(BaseEstimator):
         threshold: float | None = None,
         null: str = "er",
         paths: str = "auto",
+        scores: Mapping[str, Callable[..., Any]] | None = None,
         random_state: Seed = 0,
         n_jobs: int | None = None,
     ) -> None:
@@ -79,6 +82,7 @@ class LinkRanker(BaseEstimator):
         self.threshold = threshold
         self.null = null
         self.paths = paths
+        self.scores = scores
         self.random_state = random_state
         self.n_jobs = n_jobs
 
@@ -87,7 +91,7 @@ class LinkRanker(BaseEstimator):
         net, seed = indexed(network), as_seed(self.random_state)
         if isinstance(self.correlations, dict):
             raise InputError(f"A ranker takes correlations by name: any of {', '.join(BUILT_IN)}.")
-        options = ScoreOptions(**{name: getattr(self, name) for name in vars(ScoreOptions())})
+        options = ScoreOptions.of(self)
         names = check_choices("layer property", self.correlations, BUILT_IN)
         scorer = Scorer(net, replace(options, correlations=names))
         announce_paths(check_layers(scorer, scorer.graphs), self.paths)
@@ -220,7 +224,10 @@ class LinkRanker(BaseEstimator):
         state = dict(super().__getstate__())
         if "_live" in state:
             state["_live"] = None  # it holds locks, and is rebuilt on first use
-        return state
+        return state | {"scores": portable(self.scores)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(upgraded(self, state))
 
 
 def _shares(progress: Progress | None) -> Report:

@@ -75,7 +75,7 @@ class Config:
         return {key: value for key, value in self._given().items() if key not in _INCIDENTAL}
 
     def plans(self) -> tuple[Plan, BaselinePlan]:
-        scores = ScoreOptions(**{f.name: getattr(self, f.name) for f in fields(ScoreOptions)})
+        scores = ScoreOptions.of(self)
         models = {name: build_model(name, table) for name, table in self.models.items()}
         shared = self.repeats, self.seed, scores
         return (

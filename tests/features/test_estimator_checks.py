@@ -54,9 +54,9 @@ class RowsAsPairs(lp.AllFeatures):
     def _fit(self, X, y):
         return super()._fit(X, None if y is None else np.asarray(y).astype(int) % 2)
 
-    def _pairs(self, X, scorer):
+    def _pairs(self, X, net):
         hashes = np.array([zlib.crc32(row.tobytes()) for row in np.asarray(X, dtype=float)])
-        return super()._pairs(np.column_stack([hashes % 10, 10 + hashes // 10 % 10]), scorer)
+        return super()._pairs(np.column_stack([hashes % 10, 10 + hashes // 10 % 10]), net)
 
 
 def checks(estimator, wanted):
