@@ -1,6 +1,6 @@
 """The unsupervised experiment: top-k accuracy of the heuristics, and of models beside them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
@@ -93,6 +93,7 @@ def evaluate_heuristics(
     threshold: float | None = None,
     null: str = "er",
     paths: str = "auto",
+    scores: Mapping[str, Callable[..., Any]] | None = None,
     random_state: Seed = 0,
     n_jobs: int | None = None,
     progress: Progress | None = None,
@@ -133,7 +134,7 @@ def evaluate_heuristics(
     42
     """
     net = indexed(network)
-    options = ScoreOptions(None, correlations, beta, alpha, threshold, null, paths)
+    options = ScoreOptions(None, correlations, beta, alpha, threshold, null, paths, scores)
     seed = as_seed(random_state)
     plan = BaselinePlan(
         heuristics, hide, hidden_share, candidates, repeats, seed, options, protocol

@@ -29,7 +29,7 @@ class Task:
     layer: int
     space: PairSpace
     future: np.ndarray | None = None
-    plain: bool = False  # the layer is undirected, admits every pair, and is not cut by time
+    plain: bool = False  # the network is only undirected edges, and the layer admits every pair
 
     @property
     def edges(self) -> np.ndarray:

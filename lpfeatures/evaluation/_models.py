@@ -12,12 +12,17 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
 
 from .._errors import InputError, check_choice, import_lightgbm
-from ._forest import forest_scores, is_default_forest
+
+
+def signed_root(values: Any) -> Any:
+    """The square root, which keeps the sign of a negative weight or attribute."""
+    signed = (np.asarray(values) < 0).any()
+    return np.sign(values) * np.sqrt(np.abs(values)) if signed else np.sqrt(values)
 
 
 def _logistic_regression() -> Any:
     # The scores are heavy-tailed: without the root, a few hubs set each column's scale.
-    roots = FunctionTransformer(np.sqrt, feature_names_out="one-to-one")
+    roots = FunctionTransformer(signed_root, feature_names_out="one-to-one")
     return make_pipeline(roots, StandardScaler(), LogisticRegression(max_iter=5000))
 
 
@@ -81,17 +86,6 @@ def seeded(model: Any, seed: int) -> Any:
     params = model.get_params()
     unset = [k for k in params if k.split("__")[-1] == "random_state" and params[k] is None]
     return model.set_params(**dict.fromkeys(unset, seed))
-
-
-def fit_and_score(
-    model: Any, train: np.ndarray, y: np.ndarray, test: np.ndarray, threads: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """The scores of the test rows, and the columns' importances if the model has such."""
-    if is_default_forest(model, train):
-        return forest_scores(model, train, y, test, threads)
-    # Copies, since a user's pipeline may scale in place. Trees read by column.
-    scores = edge_scores(model.fit(train.copy("F"), y), test.copy("F"))
-    return scores, np.asarray(getattr(model, "feature_importances_", []), dtype=float)
 
 
 def edge_scores(model: Any, features: np.ndarray) -> np.ndarray:

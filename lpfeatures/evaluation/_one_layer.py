@@ -1,23 +1,28 @@
 """The supervised experiment on one layer."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from sklearn.model_selection import train_test_split
-from sklearn.pipeline import Pipeline
+from sklearn.pipeline import FeatureUnion, Pipeline
 
-from .._errors import caught_warnings, check_choice, check_choices, check_count
+from .._errors import caught_warnings, check_choice, check_count
 from .._runtime import serial_blas
-from ..features._transformers import FEATURE_SETS
+from ..features._sets import make_transformer
 from ..heuristics._scorer import ScoreOptions, Scorer
+from ..network._indexed import IndexedNetwork
 from ..network._multiplex import Multiplex, indexed
+from ._cuts import future_split, last_windows, tested_windows
+from ._feature_sets import Matrices, checked_sets, default_sets, parts_of
+from ._fitting import Fitter
+from ._hiding import by_direction
 from ._metrics import ranking_metrics
-from ._models import MODELS, as_models, fit_and_score, seeded
+from ._models import MODELS, as_models, seeded
 from ._negatives import SAMPLERS
-from ._pairs import make_pairs
-from ._selection import PROTOCOLS
+from ._pairs import TRAINING_WINDOWS, future_pairs, make_future_pairs, make_pairs
+from ._selection import NO_TIMES, PROTOCOLS
 
 PAPER_CAVEAT = (
     "The paper protocol is optimistic: its features come from a network that still holds the test "
@@ -37,7 +42,7 @@ class Plan:
     """The options of `evaluate_supervised`, checked."""
 
     models: Any = tuple(MODELS)  # becomes a dict from name to unfitted classifier
-    features: Any = tuple(FEATURE_SETS)
+    features: Any = None  # names; None is all that suit the network
     protocol: str = "holdout"
     negatives: str = "uniform"
     repeats: int = 1
@@ -46,33 +51,48 @@ class Plan:
 
     def __post_init__(self) -> None:
         self.models = as_models(self.models)
-        self.features = check_choices("feature set", self.features, FEATURE_SETS)
+        self.features = None if self.features is None else checked_sets(self.features)
         check_choice("protocol", self.protocol, PROTOCOLS)
         check_choice("kind of negatives", self.negatives, SAMPLERS)
         check_count("repeats", self.repeats, 1)
         check_count("The seed", self.seed, 0)
 
+    def feature_sets(self, net: IndexedNetwork) -> tuple[str, ...]:
+        return self.features or default_sets(net)
+
     def check(self, network: Multiplex) -> None:
-        """Refuse score options that do not suit the network, before any work starts."""
-        scorer = Scorer(indexed(network), self.options)
-        scorer.check(dict(enumerate(scorer.graphs)), scorer.scores)
+        """Refuse options that do not suit the network, before any work starts."""
+        net = indexed(network)
+        if self.protocol == "time":
+            tested_windows(net, self.repeats)
+        self.transformers(network, 0, self.feature_sets(net), 0)
+        for first, *_ in by_direction(net, range(len(net.keys))):
+            scorer = Scorer(net.seen_from(first), self.options)
+            scorer.check(dict(enumerate(scorer.graphs)), scorer.scores)
 
     def seed_of(self, layer: int, repeat: int) -> int:
         """It depends on no other layer, so neither the choice of layers nor their order matters."""
         return int(np.random.SeedSequence([self.seed, repeat, layer, 1]).generate_state(1)[0] >> 1)
 
-    def transformer(self, network: Multiplex, layer: int, features: str, seed: int) -> Any:
-        step = FEATURE_SETS[features](
-            network, network.layers[layer], random_state=seed, **PROTOCOLS[self.protocol]
-        )
-        accepted = step.get_params(deep=False)
-        return step.set_params(**{k: v for k, v in vars(self.options).items() if k in accepted})
+    def transformers(
+        self, network: Multiplex, layer: int, features: Any, seed: int, threads: int | None = None
+    ) -> dict[str, Any]:
+        """The unfitted steps that give the columns of all the sets `features`, by name."""
+        params = self.options.as_dict() | PROTOCOLS[self.protocol]
+        params |= {"random_state": seed, "n_jobs": threads}
+        label = network.layers[layer]
+        return {x: make_transformer(x, network, label, **params) for x in parts_of(features)}
 
     def fit_pipeline(self, network: Multiplex, layer: int, model: str, features: str) -> Pipeline:
-        """A pipeline from pairs to predictions, fitted on all of the layer's edges."""
+        """A pipeline from pairs to predictions, fitted on all of the layer's edges.
+
+        Under the time protocol it is fitted on the latest windows instead.
+        """
         seed = self.seed_of(layer, 0)
-        step = self.transformer(network, layer, features, seed)
-        X, y = make_pairs(network, network.layers[layer], self.negatives, random_state=seed)
+        steps = list(self.transformers(network, layer, [features], seed).items())
+        step = steps[0][1] if len(steps) == 1 else FeatureUnion(steps)
+        make: Any = make_future_pairs if self.protocol == "time" else make_pairs
+        X, y = make(network, network.layers[layer], negatives=self.negatives, random_state=seed)
         return Pipeline([("features", step), ("model", seeded(self.models[model], seed))]).fit(X, y)
 
 
@@ -88,84 +108,89 @@ class LayerResult:
     notes: list[str] = field(default_factory=list)  # warnings, each once
 
 
+class _Rows(NamedTuple):
+    X_train: pd.DataFrame
+    X_test: pd.DataFrame
+    y_train: np.ndarray
+    y_test: np.ndarray
+    facts: dict[str, Any]
+
+
+class _Skipped(Exception):
+    """A layer cannot be tested, for the reason given."""
+
+
 @serial_blas()
 def evaluate_layer(network: Multiplex, plan: Plan, layer: int, threads: int) -> LayerResult:
-    result = LayerResult(layer)
+    result, split = LayerResult(layer), _by_time if plan.protocol == "time" else _at_random
     with caught_warnings() as caught:
-        for repeat in range(plan.repeats):
-            seed = plan.seed_of(layer, repeat)
-            X, y = make_pairs(network, network.layers[layer], plan.negatives, random_state=seed)
-            for kind, count in (("edges", y.sum()), (f"{plan.negatives} non-edges", (1 - y).sum())):
-                if count < _FEWEST_OF_A_CLASS:
-                    reason = f"too few {kind} to split: {count}, of {_FEWEST_OF_A_CLASS} needed"
-                    return LayerResult(layer, skipped=reason)
-            _one_repeat(network, plan, repeat, X, y, threads, result)
+        try:
+            for repeat in range(plan.repeats):
+                rows = split(network, plan, layer, repeat)
+                _one_repeat(network, plan, repeat, rows, threads, result)
+        except _Skipped as reason:
+            return LayerResult(layer, skipped=str(reason))
     # LightGBM 4.6 names an array's columns itself, and then misses the names.
     notes = dict.fromkeys(map(str, caught))
     result.notes = [x for x in notes if not x.startswith("X does not have valid feature names")]
     return result
 
 
-def _one_repeat(
-    network: Multiplex,
-    plan: Plan,
-    repeat: int,
-    X: pd.DataFrame,
-    y: np.ndarray,
-    threads: int,
-    result: LayerResult,
-) -> None:
-    seed = plan.seed_of(result.layer, repeat)
+def _at_random(network: Multiplex, plan: Plan, layer: int, repeat: int) -> _Rows:
+    seed = plan.seed_of(layer, repeat)
+    X, y = make_pairs(network, network.layers[layer], plan.negatives, random_state=seed)
+    _require(y, plan, "edges", "to split")
     X_train, X_test, y_train, y_test = train_test_split(
         X, y, test_size=_TEST_SHARE, stratify=y, random_state=seed
     )
-    # The smaller sets are columns of the largest, so one matrix serves all three.
-    widest = plan.features[0] if len(plan.features) == 1 else "all"
-    step = plan.transformer(network, result.layer, widest, seed).set_params(n_jobs=threads)
-    step.set_output(transform="default")
-    train, test = step.fit_transform(X_train, y_train), step.transform(X_test)
-    train = np.asfortranarray(train)
-    varies = np.ptp(train, axis=0) > 0
-    scorer = Scorer(indexed(network), plan.options)
-    first_multiplex = 0 if widest == "multiplex" else len(scorer.scores) * len(scorer.graphs)
-    spans = {
-        "monoplex": slice(first_multiplex),
-        "multiplex": slice(first_multiplex, None),
-        "all": slice(None),
-    }
-    groups = _feature_groups(step.get_feature_names_out(), scorer, result.layer, first_multiplex)
+    return _Rows(X_train, X_test, y_train, y_test, {})
+
+
+def _by_time(network: Multiplex, plan: Plan, layer: int, repeat: int) -> _Rows:
+    net, seed = indexed(network), plan.seed_of(layer, repeat)
+    if net.events is None or net.events[layer] is None:
+        raise _Skipped(NO_TIMES)
+    tested = future_split(net, tested_windows(net, plan.repeats)[repeat], layers=[layer])
+    X_test, y_test = future_pairs([tested], layer, plan.negatives, 1, seed)
+    _require(y_test, plan, "new edges", "to test on")
+    past = tested.visible  # so that not even the choice of negatives knows what comes later
+    windows = reversed(last_windows(past, TRAINING_WINDOWS))
+    splits = (future_split(past, window, layers=[layer]) for window in windows)
+    X_train, y_train = future_pairs(splits, layer, plan.negatives, 1, seed + 1)
+    _require(y_train, plan, "new edges", "to train on")
+    return _Rows(X_train, X_test, y_train, y_test, tested.time_facts(layer))
+
+
+def _require(y: np.ndarray, plan: Plan, edges: str, purpose: str) -> None:
+    for kind, count in ((edges, y.sum()), (f"{plan.negatives} non-edges", (1 - y).sum())):
+        if count < _FEWEST_OF_A_CLASS:
+            raise _Skipped(f"too few {kind} {purpose}: {count}, of {_FEWEST_OF_A_CLASS} needed")
+
+
+def _one_repeat(
+    network: Multiplex, plan: Plan, repeat: int, rows: _Rows, threads: int, result: LayerResult
+) -> None:
+    net, layer, seed = indexed(network), result.layer, plan.seed_of(result.layer, repeat)
+    sets = plan.feature_sets(net)
+    steps = plan.transformers(network, layer, sets, seed, threads)
+    matrices = Matrices.of(steps, net, layer, rows.X_train, rows.y_train, rows.X_test)
+    varies = np.ptp(matrices.train, axis=0) > 0
     facts = {
         "protocol": plan.protocol,
         "negatives": plan.negatives,
-        "n_edges": int(y.sum()),
-        "n_train": len(y_train),
-        "n_test": len(y_test),
-        "paths": step.paths_,
+        "n_edges": int(rows.y_train.sum() + rows.y_test.sum()),
+        "n_train": len(rows.y_train),
+        "n_test": len(rows.y_test),
+        "paths": matrices.paths,
+        **rows.facts,
     }
-    for name, unfitted in plan.models.items():
-        for features in plan.features:
-            span, key = spans[features], {"model": name, "features": features, "repeat": repeat}
-            model = seeded(unfitted, seed)
-            if varies[span].any():
-                scores, shares = fit_and_score(
-                    model, train[:, span], y_train, test[:, span], threads
-                )
-                result.importances += [key | row for row in _importances(shares, groups[span])]
-            else:
-                scores = np.zeros(len(y_test))  # nothing to learn, and naive Bayes would give NaN
-            result.rows.append(key | ranking_metrics(y_test, scores) | facts)
-
-
-def _feature_groups(names: np.ndarray, scorer: Scorer, layer: int, raw: int) -> np.ndarray:
-    """Column names that mean the same for every target layer."""
-    per_layer = len(scorer.scores)
-    where = ("target layer" if i // per_layer == layer else "other layers" for i in range(raw))
-    groups = [f"{scorer.scores[i % per_layer]} ({place})" for i, place in enumerate(where)]
-    return np.array([*groups, *names[raw:]])
-
-
-def _importances(values: np.ndarray, groups: np.ndarray) -> list[dict[str, Any]]:
-    if values.shape != groups.shape or not values.sum() > 0:
-        return []
-    shares = pd.Series(values / values.sum()).groupby(groups, sort=False).sum()
-    return [{"feature": str(name), "importance": float(share)} for name, share in shares.items()]
+    for name, model in plan.models.items():
+        fitter = Fitter(name, model, seed, matrices.train, rows.y_train, matrices.test)
+        for features in sets:
+            key = {"model": name, "features": features, "repeat": repeat}
+            if varies[columns := matrices.columns(features)].any():
+                scores, shares = fitter.scores(columns, threads)
+                result.importances += [key | row for row in matrices.importances(features, shares)]
+            else:  # nothing to learn, and naive Bayes would give NaN
+                scores = np.zeros(len(rows.y_test))
+            result.rows.append(key | ranking_metrics(rows.y_test, scores) | facts)

@@ -36,8 +36,9 @@ def make_pairs(
     ----------
     negatives : "uniform", "degree" or "hard"
         Any non-edge; ends in proportion to their degree in the layer; or pairs that are two steps
-        apart in the layer, or linked in another. In a directed or typed layer the last two are
-        matched to the edges, each seen with itself absent; in a two-mode one, near is three steps.
+        apart in the layer, or linked in another. In a two-mode layer, near is three steps. There,
+        and on any network with more than plain edges, the last two are matched to the edges, each
+        seen with itself absent, so that noise scores chance.
     ratio : float
         Non-edges for each edge. If the layer has too few, this warns and takes what there is.
 
@@ -59,7 +60,8 @@ def make_pairs(
     if space.mutual:
         task = Task(net.folded, target, space.folded)
     else:
-        plain = not space.directed and space.kind is None
+        extras = net.weights, net.table, net.events, space.kind
+        plain = not any(net.directed) and all(extra is None for extra in extras)
         task = Task(net.seen_from(target), target, space, plain=plain)
     keys, y = _labelled(task, negatives, ratio, rng)
     if len(keys) == 0:

@@ -1,15 +1,15 @@
 """The supervised experiment: AUROC of each model on each feature set, layer by layer."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
 from .._errors import warn
 from .._runtime import Seed, as_seed
-from ..features._transformers import FEATURE_SETS
 from ..heuristics._scorer import ScoreOptions
 from ..network._multiplex import Multiplex, indexed
+from ._cuts import TIME_COLUMNS, protocol_note
 from ._models import MODELS
 from ._one_layer import AUROC_COLUMNS, LayerResult, Plan
 from ._selection import Progress, chosen_layers, with_skipped
@@ -21,7 +21,7 @@ def evaluate_supervised(
     *,
     layers: Any = None,
     models: Any = tuple(MODELS),
-    features: str | Sequence[str] = tuple(FEATURE_SETS),
+    features: str | Sequence[str] | None = None,
     protocol: str = "holdout",
     negatives: str = "uniform",
     repeats: int = 1,
@@ -32,6 +32,7 @@ def evaluate_supervised(
     threshold: float | None = None,
     null: str = "er",
     paths: str = "auto",
+    scores: Mapping[str, Callable[..., Any]] | None = None,
     random_state: Seed = 0,
     n_jobs: int | None = None,
     scheduler: str | None = None,
@@ -39,7 +40,7 @@ def evaluate_supervised(
 ) -> pd.DataFrame:
     """Train and test each model on each feature set, for each layer.
 
-    A layer's edges and as many non-edges are split 80/20, stratified.
+    A layer's edges and as many non-edges are split 80/20, stratified, or else by time.
 
     Parameters
     ----------
@@ -47,15 +48,18 @@ def evaluate_supervised(
         The target layers. By default all. The choice changes no layer's figures.
     models : names, classifiers, or a dict from your names to either
         "logreg", "nb", "rf", "lightgbm", or any scikit-learn classifier.
-    features : names
-        Any of "monoplex", "multiplex" and "all".
-    protocol : "holdout" or "paper"
+    features : names, optional
+        Any of "monoplex", "multiplex", "all", "direction", "weights", "attributes" and "temporal",
+        or sums such as "all+weights". By default the first three, and each further one that the
+        network has, both alone and added to "all".
+    protocol : "holdout", "paper" or "time"
         Under "holdout" nothing about a test edge reaches training. Under "paper" the features come
-        from the whole network, which is optimistic: it scores about 1.0 on pure noise.
+        from the whole network, which is optimistic: it scores about 1.0 on pure noise. Under
+        "time" the models learn from the past, and are tested on the links that form next.
     negatives : "uniform", "degree" or "hard"
         See `make_pairs`.
     n_jobs : int, optional
-        Processes. By default one a core. The figures do not depend on it.
+        Cores. By default all. A small job starts no processes. The figures do not depend on it.
     scheduler : str, optional
         The address of a Dask cluster to run the layers on.
     progress : function, optional
@@ -67,6 +71,8 @@ def evaluate_supervised(
     -------
     A row for each layer, model, feature set and repeat, with `auroc` and `average_precision`.
     ``attrs["skipped"]`` gives the layers that were too small to split, with the reason.
+    "time" adds the test window, from `cut` up to `end`, and `unseen_share`: the share of the
+    layer's new edges in it that no model could be asked about, since they touch an unseen node.
 
     Examples
     --------
@@ -77,7 +83,7 @@ def evaluate_supervised(
     (['monoplex', 'multiplex', 'all'], 9)
     """
     targets = chosen_layers(indexed(network), layers)
-    options = ScoreOptions(heuristics, correlations, beta, alpha, threshold, null, paths)
+    options = ScoreOptions(heuristics, correlations, beta, alpha, threshold, null, paths, scores)
     plan = Plan(models, features, protocol, negatives, repeats, as_seed(random_state), options)
     results = []
     for result in run_layers(network, plan, targets, n_jobs, scheduler):
@@ -85,7 +91,8 @@ def evaluate_supervised(
         if progress is not None:
             progress(len(results), len(targets))
     results.sort(key=lambda result: result.layer)
-    for note in dict.fromkeys(note for result in results for note in result.notes):
+    notes = [protocol_note(indexed(network), protocol), *(x for r in results for x in r.notes)]
+    for note in filter(None, dict.fromkeys(notes)):
         warn(note)
     skipped = {network.layers[r.layer]: r.skipped for r in results if r.skipped}
     return with_skipped(auroc_table(network, results), skipped)
@@ -95,4 +102,5 @@ def auroc_table(network: Multiplex, results: Iterable[LayerResult]) -> pd.DataFr
     """The rows of auroc.csv, in the network's order of layers."""
     ordered = sorted(results, key=lambda result: result.layer)
     rows = [{"layer": network.layers[r.layer], **row} for r in ordered for row in r.rows]
-    return pd.DataFrame(rows, columns=list(AUROC_COLUMNS))
+    timed = any(row["protocol"] == "time" for row in rows)
+    return pd.DataFrame(rows, columns=[*AUROC_COLUMNS, *(TIME_COLUMNS if timed else ())])

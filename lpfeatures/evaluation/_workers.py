@@ -42,7 +42,7 @@ def run_layers(
     workers = min(cores, len(layers))
     if scheduler is not None:
         yield from _on_cluster(network, plan, layers, scheduler)
-    elif _seconds(net, plan, layers) * (workers - 1) <= _START_SECONDS * workers:
+    elif not starts_workers(net, plan, layers, n_jobs):
         yield from (evaluate_layer(network, plan, layer, cores) for layer in layers)
     else:
         pool = Parallel(workers, return_as="generator_unordered", batch_size=1, max_nbytes=None)
@@ -57,12 +57,22 @@ def run_layers(
                 results.close()
 
 
+def starts_workers(
+    net: IndexedNetwork, plan: Plan, layers: Sequence[int], n_jobs: int | None
+) -> bool:
+    """Whether local workers would save more time than they take to start."""
+    workers = min(core_count(n_jobs), len(layers))
+    return _seconds(net, plan, layers) * (workers - 1) > _START_SECONDS * workers
+
+
 def _seconds(net: IndexedNetwork, plan: Plan, layers: Sequence[int]) -> float:
     """About how long one core would take over the layers."""
     models = sum(1 if is_built_in(*item) else _FOREIGN_MODEL for item in plan.models.items())
     columns = 5 * len(net.keys) + 23  # the mean of the paper's three sets
     cells = 2 * sum(len(net.keys[layer]) for layer in layers) * columns
-    fits = models * len(plan.features) * (len(layers) * _FIT_SECONDS + cells * _CELL_SECONDS)
+    fits = (
+        models * len(plan.feature_sets(net)) * (len(layers) * _FIT_SECONDS + cells * _CELL_SECONDS)
+    )
     return plan.repeats * (len(layers) * _SPLIT_SECONDS + cells * _CELL_SECONDS + fits)
 
 

@@ -7,8 +7,10 @@ from hypothesis import strategies as st
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.metrics import average_precision_score, roc_auc_score
 
+from lpfeatures.evaluation._fitting import Fitter
 from lpfeatures.evaluation._forest import forest_scores, is_default_forest
 from lpfeatures.evaluation._metrics import ranking_metrics
+from lpfeatures.evaluation._models import MODELS, seeded
 
 
 def awkward_columns(rows, rng):
@@ -39,6 +41,21 @@ def test_any_other_forest_is_left_to_scikit_learn():
     assert not is_default_forest(RandomForestClassifier(max_depth=3, random_state=0), small)
     assert not is_default_forest(usual, np.ones((70_000, 1)))
     assert not is_default_forest(usual, small * np.nan)
+
+
+@pytest.mark.filterwarnings("ignore:X does not have valid feature names")
+@pytest.mark.parametrize("rows", [8, 300])
+def test_lightgbm_on_shared_bins_gives_the_scores_of_a_fit_of_its_own(rows):
+    rng = np.random.default_rng(rows)
+    train, test = (np.hstack([awkward_columns(n, rng) for _ in range(3)]) for n in (rows, 50))
+    y = (train[:, 0] + train[:, 37] + rng.normal(size=rows) > 0).astype(np.int64)
+    fitter = Fitter("lightgbm", MODELS["lightgbm"](), 7, train, y, test)
+    # The second adds only constant columns.
+    for columns in (*(slice(0, end) for end in (8, 14, 60, 99, 20)), slice(30, 60), [0, 40, 41]):
+        scores, importances = fitter.scores(columns, 1)
+        alone = seeded(MODELS["lightgbm"](), 7).fit(train[:, columns], y)
+        np.testing.assert_array_equal(scores, alone.predict(test[:, columns], raw_score=True))
+        np.testing.assert_allclose(importances, alone.feature_importances_, rtol=1e-5)
 
 
 @given(st.lists(st.tuples(st.booleans(), st.integers(0, 20)), max_size=60))
