@@ -14,6 +14,9 @@ MOVED: dict[str, str] = {}
 # By class, the attributes that old pickles lack and that are no parameter of `__init__`.
 ADDED: dict[str, dict[str, Any]] = {}
 
+# Earlier versions that gave the same figures, so that their half-finished runs can be resumed.
+RESUMABLE = ("0.1.0",)
+
 
 def moved_from(module: str) -> Callable[[str], Any]:
     """A module's `__getattr__`, which finds the classes that have left it."""

@@ -16,7 +16,7 @@ from ._info import info
 from ._options import with_groups
 from ._predict import predict
 from ._run import log, run
-from ._terminal import say, tell, warnings_shown_once
+from ._terminal import say, tell, until_the_end, warnings_shown_once
 
 app = typer.Typer(
     help="Link prediction in multiplex networks.",
@@ -52,7 +52,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     atexit.register(gc.freeze)  # or Python ends by searching every loaded library for garbage
     try:
-        with warnings_shown_once():
+        with warnings_shown_once(), until_the_end:
             app(arguments, prog_name="lpfeatures")
     except InputError as error:
         tell("Error", error, "red")

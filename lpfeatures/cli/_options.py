@@ -13,6 +13,7 @@ import typer
 
 from .._errors import InputError
 from ..datasets._public import DATASETS
+from ..heuristics._options import OPTIONS
 
 
 class Flag(NamedTuple):
@@ -27,10 +28,10 @@ class Flag(NamedTuple):
 
 
 class Group:
-    """Flags that help shows under one title."""
+    """Flags that help shows under one title. `finish` settles what several of them say."""
 
-    def __init__(self, title: str, *flags: Flag) -> None:
-        self.title, self.flags = title, flags
+    def __init__(self, title: str, *flags: Flag, finish: Callable[[Any], Any] = dict) -> None:
+        self.title, self.flags, self._finish = title, flags, finish
 
     def parameters(self) -> list[inspect.Parameter]:
         return [self._parameter(flag) for flag in self.flags]
@@ -51,7 +52,7 @@ class Group:
     def take(self, given: dict[str, Any]) -> dict[str, Any]:
         """Remove this group's flags from `given`, and return those that were typed."""
         values = [(flag, given.pop(flag.name)) for flag in self.flags]
-        return {flag.name: flag.convert(v) for flag, v in values if v is not None and v != []}
+        return self._finish({x.name: x.convert(v) for x, v in values if v is not None and v != []})
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -79,32 +80,41 @@ def comma_separated(text: str) -> list[str]:
     return [name.strip() for name in text.split(",") if name.strip()]
 
 
-def _beta(text: str) -> float | str:
-    try:
-        return text if text == "auto" else float(text)
-    except ValueError:
-        raise InputError(f"--beta must be auto or a number above 0, not {text!r}.") from None
+def _with_direction(given: dict[str, Any]) -> dict[str, Any]:
+    if "directed_layers" in given:
+        if given.get("directed"):
+            raise InputError(
+                "--directed is for every layer, and --directed-layer for some. Give one."
+            )
+        given["directed"] = given.pop("directed_layers")
+    return given
 
 
 NETWORK_HELP = f"A file, a folder with a file a layer, or one of {', '.join(DATASETS)}, synthetic."
+FEATURE_SETS_HELP = (
+    "monoplex, multiplex, all, direction, weights, attributes, temporal, and sums such as "
+    "all+direction"
+)
 Network = Annotated[str, typer.Argument(metavar="NETWORK", help=NETWORK_HELP, show_default=False)]
 Seed = Annotated[int, typer.Option(metavar="N", help="Seeds everything that is drawn at random.")]
 Jobs = Annotated[
     int | None,
     typer.Option(metavar="N", help="Cores to use. By default all.", show_default=False),
 ]
-ExactCsv = Annotated[
-    bool,
-    typer.Option("--exact-csv", help="Put no apostrophe before text that looks like a formula."),
+NoTracking = Annotated[
+    bool, typer.Option("--no-tracking", help="Log nothing to MLflow.", rich_help_panel="MLflow")
 ]
+EXACT_CSV = Flag(
+    "exact_csv", bool, None, "Put no apostrophe before text that looks like a formula."
+)
 
 # The options of `read_multiplex`.
 Reading = Annotated[
     dict[str, Any],
     Group(
-        "Reading the network (detected unless given)",
-        Flag("format", str, "NAME", "The file's format, such as csv, edges or mpx."),
-        Flag("columns", str, "LIST", "The columns, such as source,target,layer."),
+        "Reading the network",
+        Flag("format", str, "NAME", "The file's format, such as csv. By default detected."),
+        Flag("columns", str, "LIST", "The columns, such as source,target,layer,weight,time."),
         Flag("encoding", str, "NAME", "The text encoding, such as cp1252."),
         Flag("delimiter", str, "CHAR", "What separates the columns."),
         Flag("sheet", str, "NAME", "The sheet of a workbook."),
@@ -115,34 +125,50 @@ Reading = Annotated[
             "Replace ids by the names beside an .edges file.",
             spelling="--names/--no-names",
         ),
+        Flag("directed", bool, None, "Keep the direction of the edges."),
+        Flag(
+            "directed_layers",
+            list[str],
+            "NAME",
+            "Keep it in this layer; repeat for more.",
+            spelling="--directed-layer",
+        ),
+        Flag("weighted", bool, None, "Keep the weights. Repeated rows add up."),
+        Flag("timed", bool, None, "Keep every row's time."),
+        Flag(
+            "day_first",
+            bool,
+            None,
+            "How to read a date such as 3/4/05. By default its column tells.",
+            spelling="--day-first/--month-first",
+        ),
+        Flag(
+            "two_mode",
+            bool,
+            None,
+            "Whether the two end columns are different kinds of node. By default detected.",
+            spelling="--two-mode/--no-two-mode",
+        ),
+        Flag("node_table", str, "FILE", "A table of the nodes' types and attributes."),
+        finish=_with_direction,
     ),
 ]
 
-# The fields of `ScoreOptions`, which the transformers take too.
-Scoring = Annotated[
+PairReading = Annotated[
     dict[str, Any],
     Group(
-        "Scores",
-        Flag(
-            "heuristics",
-            str,
-            "LIST",
-            "The monoplex scores to build on, such as cn,ra,katz. By default all.",
-            comma_separated,
-        ),
-        Flag(
-            "correlations",
-            str,
-            "LIST",
-            "Any of edge, degree and triangles. By default edge,degree.",
-            comma_separated,
-        ),
-        Flag("beta", str, "X", "Katz's damping. By default half its limit in each layer.", _beta),
-        Flag("alpha", float, "X", "The chance that rooted PageRank walks on. By default 0.85."),
-        Flag("threshold", float, "Z", "Ignore layers that overlap less than chance plus Z sd."),
-        Flag("null", str, "NAME", "Chance for --threshold: er (the default) or degree."),
-        Flag("paths", str, "NAME", "Katz and rpr: auto (the default), exact or approximate."),
+        "Reading the files of pairs (detected unless given)",
+        Flag("pairs_format", str, "NAME", "The file's format, such as csv."),
+        Flag("pairs_columns", str, "LIST", "The columns, such as source,target,label."),
+        Flag("pairs_encoding", str, "NAME", "The text encoding."),
+        Flag("pairs_delimiter", str, "CHAR", "What separates the columns."),
+        Flag("pairs_sheet", str, "NAME", "The sheet of a workbook."),
     ),
+]
+
+Scoring = Annotated[
+    dict[str, Any],
+    Group("Scores", *(Flag(x.name, str, x.metavar, x.help, x.parse) for x in OPTIONS.values())),
 ]
 
 # The arguments of `open_store`.

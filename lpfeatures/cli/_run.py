@@ -1,23 +1,39 @@
 """`lpfeatures run`, and `lpfeatures log` for a run that MLflow missed."""
 
-import shlex
+import os
+from collections.abc import Callable
+from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
-from .._errors import InputError
-from ._options import NETWORK_HELP, Flag, Group, Jobs, Reading, Scoring, Tracking, comma_separated
-from ._terminal import progress_bar, say, tell
-
-if TYPE_CHECKING:
-    from ..tracking._store import Store
+from ._options import (
+    EXACT_CSV,
+    FEATURE_SETS_HELP,
+    NETWORK_HELP,
+    Flag,
+    Group,
+    Jobs,
+    NoTracking,
+    Reading,
+    Scoring,
+    Tracking,
+    comma_separated,
+)
+from ._terminal import importing, progress_bar, say, tell
 
 Training = Annotated[
     dict[str, Any],
     Group(
         "The experiment",
-        Flag("protocol", str, "NAME", "holdout (the default), or paper, which is optimistic."),
+        Flag(
+            "protocol",
+            str,
+            "NAME",
+            "holdout (the default); time, to test on later links; or paper, which is optimistic.",
+        ),
         Flag(
             "models", str, "LIST", "Such as logreg,nb,rf,lightgbm. By default all.", comma_separated
         ),
@@ -25,7 +41,7 @@ Training = Annotated[
             "features",
             str,
             "LIST",
-            "Any of monoplex,multiplex,all. By default all three.",
+            f"Any of {FEATURE_SETS_HELP}. By default those that the network has.",
             comma_separated,
         ),
         Flag(
@@ -55,7 +71,7 @@ Baselines = Annotated[
             "ranker",
             bool,
             None,
-            "Also rank by the trained ranker of `predict`.",
+            "Also rank by the ranker of `predict`, and under --protocol time the forecaster.",
             spelling="--ranker/--no-ranker",
         ),
         Flag("hide", str, "NAME", "Hide edges in all layers at once (the default), or in one."),
@@ -69,7 +85,7 @@ Saving = Annotated[
         "What is saved",
         Flag("name", str, "TEXT", "The network's name in the results. By default its file's."),
         Flag("log_models", bool, None, "Store each layer's best pipeline."),
-        Flag("exact_csv", bool, None, "Put no apostrophe before text that looks like a formula."),
+        EXACT_CSV,
     ),
 ]
 
@@ -101,43 +117,50 @@ def run(
     baselines: Baselines,
     saving: Saving,
     tracking: Tracking,
-    no_tracking: Annotated[
-        bool, typer.Option("--no-tracking", help="Log nothing to MLflow.", rich_help_panel="MLflow")
-    ] = False,
+    no_tracking: NoTracking = False,
     scoring: Scoring,
     reading: Reading,
 ) -> None:
     """Train and test classifiers on every layer, rank by every heuristic, and log the results."""
     from ..jobs._run import prepare_jobs
-    from ..results._config import read_configs
-    from ..tracking._store import open_store
-    from ._summary import show_network, show_results
+    from ..tracking._tracker import Tracker
 
     uri = tracking.pop("tracking_uri", None)
     flags = training | baselines | saving | tracking | scoring | reading
-    configs = read_configs(config, flags if network is None else flags | {"network": network})
-    prepared = prepare_jobs(configs, out, jobs, scheduler, resume=resume, overwrite=overwrite)
-    try:
-        stores = [None if no_tracking else open_store(uri, c.experiment) for c in configs]
-    except InputError as error:
-        raise InputError(f"{error} Mend that, or use --tracking-uri or --no-tracking.") from None
-    logged = []
-    for job, store in zip(prepared, stores, strict=True):
-        if job is not prepared[0]:
-            say()
-        show_network(job.config.name, job.net)
-        try:
-            results = job.run(progress_bar, jobs, scheduler, store)
-            show_results(results, job.folder.path)
-            if store is not None:
-                logged.append(_log(job.folder.path, store, uri is not None))
-        except BaseException:
-            if job.folder.has_work():
-                kept = f"Finished work is kept in {job.folder.path}."
-                tell("Stopped", f"{kept} To go on, repeat the command with --resume.")
-            raise
+    flags |= {} if network is None else {"network": network}
+    second_core = jobs != 1 and (os.cpu_count() or 1) > 1
+    with nullcontext() if no_tracking else Tracker(uri, aside=second_core) as tracker:
+        with importing():
+            from ..jobs._run import Setting, prepare_jobs
+
+        logged = []
+        for job in prepare_jobs(
+            config, flags, Setting(out, resume, overwrite, jobs, scheduler, tracker)
+        ):
+            if logged:
+                say()
+            logged.append(_run_one(job, tracker))
     if not all(logged):
         raise typer.Exit(1)
+
+
+def _run_one(job: Any, tracker: Any) -> bool:
+    """False if the results are on disk, but logging them failed."""
+    from ..jobs._log import log_finished
+    from ._summary import show_network, show_results
+
+    sizes, folder = job.facts["layer_edges"], job.folder
+    show_network(job.config.name, job.net.n, len(sizes), sum(sizes.values()), job.facts["traits"])
+    try:
+        show_results(job.run(progress_bar), folder.path)
+        return tracker is None or _logged(
+            partial(log_finished, folder.path, tracker, job.config.experiment, progress_bar)
+        )
+    except BaseException:
+        if folder.has_work():
+            kept = f"Finished work is kept in {folder.path}."
+            tell("Stopped", f"{kept} To go on, repeat the command with --resume.")
+        raise
 
 
 def log(
@@ -145,29 +168,21 @@ def log(
     tracking: Tracking,
 ) -> None:
     """Log a result folder to MLflow. What the experiment holds already is not logged again."""
-    from ..results._results import load_results, read_manifest
-    from ..tracking._store import open_store
+    with importing():
+        from ..jobs._log import log_later
 
-    load_results(folder)  # a wrong folder should not wait for the store
-    experiment = tracking.get("experiment") or read_manifest(folder).get("experiment")
-    store = open_store(tracking.get("tracking_uri"), experiment)
-    if not _log(folder, store, "tracking_uri" in tracking):
+    if not _logged(partial(log_later, folder, progress_bar, **tracking)):
         raise typer.Exit(1)
 
 
-def _log(folder: Path, store: "Store", uri_was_typed: bool) -> bool:
-    """Log a folder and say how to see it, or else how to try again."""
-    from ..tracking._runs import log_folder
-    from ..tracking._store import TrackingError
+def _logged(attempt: Callable[[], str]) -> bool:
+    """Log, and say how to see the runs, or else how to try again."""
+    from ..jobs._log import NotLogged
 
     try:
-        with progress_bar("Logging to MLflow") as progress:
-            log_folder(folder, store, progress)
-    except TrackingError as error:
-        words = ["lpfeatures", "log", str(folder), "--experiment", store.experiment]
-        words += ["--tracking-uri", store.shown_uri] if uri_was_typed else []
+        say(f"MLflow:  {attempt()}")
+    except NotLogged as error:
         tell("Error", f"{error} The results are safe. Log them later with:", "red")
-        tell("", f"  {shlex.join(words)}")
+        tell("", f"  {error.command}")
         return False
-    say(f"MLflow:  {store.how_to_view()}")
     return True

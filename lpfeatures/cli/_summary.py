@@ -1,22 +1,32 @@
 """A network and a run's results, in a few lines of the terminal."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from ..network._indexed import IndexedNetwork
 from ..results._caveats import caveats
-from ..results._results import Results
+from ..results._results import MODELS_RANKED, Results
+from ..results._traits import kind_in_words
 from ..results._words import counted
 from ._terminal import plain, say, show_table, tell
 
 _MOST_SHOWN = 5
+_MOST_COLUMNS = 4
 _BEST_HEURISTICS = 3
+_SPLIT_TITLES = {
+    "mrr": "MRR",
+    **{f"hits_at_{k}": f"Hits@{k}" for k in (1, 3, 10)},
+    "top_k_accuracy": "top-k",
+    "auroc": "AUROC",
+}
 
 
-def show_network(name: str, net: IndexedNetwork) -> None:
-    counts = {"node": net.n, "layer": len(net.keys), "edge": sum(map(len, net.keys))}
-    say(f"{name}: {', '.join(counted(n, noun) for noun, n in counts.items())}", "bold")
+def show_network(name: str, nodes: int, layers: int, edges: int, traits: Mapping[str, Any]) -> None:
+    counts = ", ".join([counted(nodes, "node"), counted(layers, "layer"), counted(edges, "edge")])
+    kind = ", ".join(kind_in_words(traits, layers))
+    say(f"{name}: {counts}" + (f" ({kind})" if kind else ""), "bold")
 
 
 def show_results(results: Results, folder: Path) -> None:
@@ -53,6 +63,7 @@ def _over(table: pd.DataFrame) -> str:
 def _show_auroc(results: Results) -> None:
     table = results.auroc
     means = table.pivot_table("auroc", "model", "features", sort=False)
+    means = means.T if len(means.columns) > _MOST_COLUMNS else means
     best = means.to_numpy().max()
     say()
     say(f"AUROC, {_over(table)} ({results.protocol}, {results.negatives} negatives)", "bold")
@@ -66,11 +77,28 @@ def _show_auroc(results: Results) -> None:
 def _show_top_k(table: pd.DataFrame) -> None:
     means = table.groupby("heuristic", sort=False)["accuracy"].mean()
     means = means.sort_values(ascending=False, kind="stable")
-    heuristics = means.drop("ranker", errors="ignore")
+    heuristics = means.drop(list(MODELS_RANKED), errors="ignore")
     monoplex = heuristics[~heuristics.index.str.startswith(("cwc_", "cwh_", "ccwh_"))]
     remarks = dict.fromkeys(heuristics.index[:_BEST_HEURISTICS], "")
-    remarks |= dict.fromkeys(monoplex.index[:1], "(best monoplex)") | {"ranker": "(trained)"}
+    remarks |= dict.fromkeys(monoplex.index[:1], "(best monoplex)")
+    remarks |= dict.fromkeys(MODELS_RANKED, "(trained)")
     rows = [[f"{x} {remarks[x]}".strip(), f"{means[x]:.3f}"] for x in means.index if x in remarks]
     say()
     say(f"Top-k accuracy, {_over(table)}", "bold")
     show_table([], [*rows, ["chance", f"{table['chance'].mean():.2g}"]])
+
+
+def show_split(name: str, table: pd.DataFrame) -> None:
+    """The ranker and the best heuristics, over the whole of a given split."""
+    overall = table[table["scope"] == "overall"].set_index("method")
+    figures = overall[list(_SPLIT_TITLES)].dropna(axis=1, how="all")
+    if len(figures.columns):
+        figures = figures.sort_values(figures.columns[0], ascending=False, kind="stable")
+    hidden = figures.index.drop("ranker", errors="ignore")[_MOST_SHOWN:]
+    say(f"{name}: {counted(int(overall['n_test'].iloc[0]), 'test edge')}", "bold")
+    rows = ([x, *(f"{value:.3f}" for value in row)] for x, row in figures.drop(hidden).iterrows())
+    show_table(["", *(_SPLIT_TITLES[metric] for metric in figures)], rows)
+    if len(hidden):
+        say(f"... and {counted(len(hidden), 'more heuristic')}")
+    for note in table.attrs["notes"]:
+        say(note, "yellow")

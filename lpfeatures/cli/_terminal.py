@@ -1,10 +1,11 @@
 """Messages, tables and progress bars. Users' text is never read as markup or as an escape code."""
 
+import gc
 import re
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from rich.console import Console
@@ -17,6 +18,7 @@ _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud
 # Results go to `out`. Progress, warnings and errors go to `err`, so that a pipe gets only results.
 out = Console(markup=False, emoji=False, highlight=False)
 err = Console(markup=False, emoji=False, highlight=False, stderr=True)
+until_the_end = ExitStack()  # of the command
 
 
 def plain(value: object, style: str = "") -> Text:
@@ -70,6 +72,27 @@ def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
     with progress.Progress(*columns, console=err, transient=True, refresh_per_second=4) as bars:
         task = bars.add_task(plain(description).plain, total=None)
         yield lambda done, total: bars.update(task, completed=done, total=total)
+
+
+@contextmanager
+def importing() -> Iterator[None]:
+    """Load libraries inside this. What they allocate stays, so no garbage is sought in it.
+
+    If they include kernels, the user hears from then on when one is compiled.
+    """
+    collecting, loaded = gc.isenabled(), len(sys.modules)
+    gc.disable()
+    try:
+        yield
+    finally:
+        if len(sys.modules) > loaded:
+            gc.freeze()
+        if collecting:
+            gc.enable()
+    if "numba" in sys.modules:
+        from ._compiling import announcing_compilation
+
+        until_the_end.enter_context(announcing_compilation())
 
 
 @contextmanager

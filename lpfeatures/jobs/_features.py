@@ -1,19 +1,76 @@
-"""The table of `lpfeatures features`, in which no edge sees itself."""
+"""`lpfeatures features`: a table in which no edge sees itself."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from .._errors import InputError, check_choice, unknown, warn
-from ..evaluation._pairs import make_pairs
-from ..features._transformers import FEATURE_SETS
-from ..network._keys import contains, pair_keys
+from .._errors import InputError, unknown, warn
+from ..evaluation._feature_sets import checked_sets, parts_of
+from ..evaluation._pairs import make_future_pairs, make_pairs
+from ..features._sets import make_transformer
+from ..heuristics._options import OPTIONS
+from ..io._write import write_table
+from ..network._keys import contains
 from ..network._multiplex import Multiplex, indexed
+from ..results._config_scores import with_functions
+from ..results._source import load_network
+from ..results._words import counted
+from ._outputs import check_outputs
+from ._pair_files import read_pair_file
+from ._stages import Stage
 
 _FOLDS = 5
 
 
-def target_layer(network: Multiplex, given: str | None) -> Any:
+@dataclass(frozen=True)
+class Request:
+    """Which pairs to describe, by which features, and where the table goes."""
+
+    out: Path
+    layer: str | None = None
+    feature_set: str = "all"  # or a sum, such as "all+direction"
+    pairs: Path | None = None
+    pair_reading: Mapping[str, Any] = field(default_factory=dict)
+    sampling: Mapping[str, Any] = field(default_factory=dict)  # without `pairs`
+    cross_fit: bool = True
+    exact_csv: bool = False
+
+
+def write_features(
+    source: str,
+    reading: Mapping[str, Any],
+    options: Mapping[str, Any],
+    request: Request,
+    stage: Stage,
+) -> tuple[int, int, str]:
+    """The numbers of pairs and of features written, and a sentence on how they were made.
+
+    `options` are the transformers', with `random_state`.
+    """
+    if idle := list(request.pair_reading if request.pairs is None else request.sampling):
+        without = "without" if request.pairs is None else "with"
+        raise InputError(f"--{idle[0].replace('_', '-')} has no effect {without} --pairs.")
+    inputs = {"the network's file": source, "the node table": reading.get("node_table")}
+    check_outputs(inputs | {"--pairs": request.pairs}, request.out)
+    sets, options = parts_of(checked_sets(request.feature_set)), with_functions(options)
+    network = load_network(source, **{**reading, **({"timed": True} if "temporal" in sets else {})})
+    layer = _target_layer(network, request.layer)
+    if request.pairs is not None:
+        rows = _pairs_in_layer(read_pair_file(request.pairs, network, request.pair_reading), layer)
+    else:
+        sample: Any = make_future_pairs if "temporal" in sets else make_pairs
+        X, y = sample(network, layer, random_state=options["random_state"], **request.sampling)
+        rows = X.assign(label=y)
+    with stage(f"Scoring {counted(len(rows), 'pair')}"):
+        features, how = _features(network, layer, rows, sets, request.cross_fit, options)
+        write_table(pd.concat([rows, features], axis=1), request.out, exact=request.exact_csv)
+    return len(rows), features.shape[1], how
+
+
+def _target_layer(network: Multiplex, given: str | None) -> Any:
     """The label of the layer that was named, which a network of one layer need not be."""
     if given is None and len(network.layers) > 1:
         shown = ", ".join(repr(str(label)) for label in network.layers[:10])
@@ -21,13 +78,7 @@ def target_layer(network: Multiplex, given: str | None) -> Any:
     return network.layers[0 if given is None else indexed(network).layers.code(given)]
 
 
-def sampled_pairs(network: Multiplex, layer: Any, seed: int, **sampling: Any) -> pd.DataFrame:
-    """The layer's edges and a sample of non-edges, with the column `label`."""
-    X, y = make_pairs(network, layer, random_state=seed, **sampling)
-    return X.assign(label=y)
-
-
-def pairs_in_layer(pairs: pd.DataFrame, layer: Any) -> pd.DataFrame:
+def _pairs_in_layer(pairs: pd.DataFrame, layer: Any) -> pd.DataFrame:
     """A pair file's rows for this layer, which is all of them if it has no column `layer`."""
     if "layer" not in pairs or pairs.empty:
         return pairs
@@ -40,44 +91,45 @@ def pairs_in_layer(pairs: pd.DataFrame, layer: Any) -> pd.DataFrame:
     return pairs[here].reset_index(drop=True)
 
 
-def feature_table(
+def _features(
     network: Multiplex,
     layer: Any,
     pairs: pd.DataFrame,
-    feature_set: str,
-    *,
+    sets: list[str],
     cross_fit: bool,
-    **options: Any,
+    options: Mapping[str, Any],
 ) -> tuple[pd.DataFrame, str]:
-    """The columns of `pairs` and then their features, and a sentence on how these were made.
-
-    `options` go to the transformer.
-    """
-    net = indexed(network)
-    X = pairs[["source", "target"]]
-    edges = int(
-        contains(net.keys[net.layers.code(layer)], pair_keys(*net.pair_codes(X), net.n)).sum()
-    )
+    net, X = indexed(network), pairs[["source", "target"]]
+    target, timed = net.layers.code(layer), "time" in pairs and net.clock is not None
+    if "time" in pairs and not timed:
+        warn("The pairs' times are not used. With --timed, each is scored on what came before it.")
+    edges = int(contains(net.keys[target], net.spaces[target].keys(*net.pair_codes(X))).sum())
     folds = _FOLDS if cross_fit and edges else None
-    step = FEATURE_SETS[check_choice("feature set", feature_set, FEATURE_SETS)](
-        network, layer, cv=folds, target_edges="network"
-    )
-    if idle := [name for name in options if name not in step.get_params(deep=False)]:
-        raise InputError(f"--{idle[0]} has no effect on {feature_set} features. Leave it out.")
-    values = step.set_params(**options).fit_transform(X)
-    features = pd.DataFrame(values, pairs.index, step.get_feature_names_out(), copy=False)
-    if not edges:
-        how = "None of the pairs is an edge of the layer, so all were scored on the whole of it."
-    elif cross_fit:
-        how = (
-            f"Edges of the layer among the pairs: {edges:,}. So the rows are cross-fitted: each of "
-            f"{folds} folds was scored on the layer without its own edges."
-        )
-    else:
-        how = (
-            f"Edges of the layer among the pairs: {edges:,}. Without cross-fitting, their features "
-            "give the answer away."
-        )
-    if step.paths_ == "approximate":
+    steps = [
+        make_transformer(name, network, layer, cv=folds, target_edges="network", **options)
+        for name in sets
+    ]
+    taken = {name for step in steps for name in step.get_params(deep=False)}
+    if idle := [name for name in options if name in OPTIONS and name not in taken]:
+        raise InputError(f"--{idle[0]} has no effect on {'+'.join(sets)} features. Leave it out.")
+    X = X.assign(time=pairs["time"]) if timed else X
+    parts = [
+        pd.DataFrame(step.fit_transform(X), pairs.index, step.get_feature_names_out(), copy=False)
+        for step in steps
+    ]
+    how = "Each pair was scored on the rows before its time." if timed else _how(edges, folds)
+    if any(step.paths_ == "approximate" for step in steps):
         how += " katz and rpr are approximate."
-    return pd.concat([pairs, features], axis=1), how
+    return pd.concat(parts, axis=1), how
+
+
+def _how(edges: int, folds: int | None) -> str:
+    if not edges:
+        return "None of the pairs is an edge of the layer, so all were scored on the whole of it."
+    start = f"Edges of the layer among the pairs: {edges:,}."
+    if folds is None:
+        return f"{start} Without cross-fitting, their features give the answer away."
+    return (
+        f"{start} So the rows are cross-fitted: each of {folds} folds was scored on the layer "
+        "without its own edges."
+    )

@@ -1,32 +1,58 @@
-"""A network's counts, as plain values."""
+"""`lpfeatures info`: a network's counts, as plain values."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
+from .._errors import caught_warnings, warn
 from ..network._indexed import IndexedNetwork
 from ..network._keys import key_ends
+from ..network._multiplex import indexed
+from ..results._source import load_network, name_of
+from ..results._traits import traits_of
 
-_FORMAT_VERSION = 1
+_FORMAT_VERSION = 2
 
 
-def describe(net: IndexedNetwork, name: str) -> dict[str, Any]:
+def describe(source: str, reading: Mapping[str, Any]) -> dict[str, Any]:
     """What `lpfeatures info --json` prints."""
-    by_layer, linked = [], np.zeros(net.n, bool)
-    for label, keys in zip(net.layers.as_tuple, net.keys, strict=True):
-        active, degrees = np.unique(np.concatenate(key_ends(keys, net.n)), return_counts=True)
-        linked[active] = True
-        sizes = {"edges": len(keys), "active_nodes": len(active)}
-        by_layer.append({"layer": str(label), **sizes, "max_degree": int(degrees.max(initial=0))})
+    with caught_warnings() as caught:
+        net = indexed(load_network(source, **reading))
+    for warning in caught:
+        if str(warning) != net.remarks():  # which the result holds
+            warn(str(warning), type(warning))
     return {
         "format_version": _FORMAT_VERSION,
-        "name": name,
+        "name": name_of(source),
         "nodes": net.n,
         "layers": len(net.keys),
         "edges": sum(map(len, net.keys)),
-        "isolated_nodes": int((~linked).sum()),
+        "isolated_nodes": int((~net.linked).sum()),
+        **traits_of(net),
         "dropped": dict(net.dropped),
         "notes": list(net.notes),
+        "remarks": net.remarks(),
         "digest": net.digest,
-        "by_layer": by_layer,
+        "by_layer": [_layer(net, layer) for layer in range(len(net.keys))],
     }
+
+
+def _layer(net: IndexedNetwork, layer: int) -> dict[str, Any]:
+    keys = net.keys[layer]
+    active, degrees = np.unique(np.concatenate(key_ends(keys, net.n)), return_counts=True)
+    facts = {
+        "layer": str(net.layers.as_tuple[layer]),
+        "edges": len(keys),
+        "active_nodes": len(active),
+        "max_degree": int(degrees.max(initial=0)),
+    }
+    if net.weights is not None:
+        largest = np.finfo(float).max  # JSON has no infinity
+        with np.errstate(over="ignore"):
+            total = np.nan_to_num(net.weights[layer].sum(), posinf=largest, neginf=-largest)
+        facts["weight"] = float(total)
+    if net.events is not None:
+        rows = net.events[layer]
+        facts["timed_rows"] = 0 if rows is None else len(rows.time)
+    return facts

@@ -1,71 +1,109 @@
-"""The whole job for one network: both experiments, the result folder, the report and MLflow."""
+"""`lpfeatures run` for one network: both experiments, the result folder and the report."""
 
-import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import AbstractContextManager, closing, contextmanager, suppress
-from dataclasses import asdict, replace
+from contextlib import closing, contextmanager, nullcontext
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from .._errors import InputError, warn
 from .._runtime import core_count
 from ..evaluation._baselines import TOP_K_COLUMNS, run_baselines
+from ..evaluation._cuts import TIME_COLUMNS, protocol_note
 from ..evaluation._models import MODELS
 from ..evaluation._one_layer import LayerResult
-from ..evaluation._selection import Progress, chosen_layers
+from ..evaluation._selection import chosen_layers
 from ..evaluation._supervised import auroc_table
-from ..evaluation._workers import connect, run_layers
+from ..evaluation._workers import connect, run_layers, starts_workers
 from ..io._atomic import atomic_path
-from ..network._multiplex import indexed
+from ..network._indexed import IndexedNetwork
+from ..network._multiplex import Multiplex, indexed
 from ..results._assembly import assemble, facts_of
 from ..results._config import Config
-from ..results._folder import ResultFolder
-from ..results._results import IMPORTANCE_COLUMNS, Results, file_names, load_results
+from ..results._config_file import read_configs
+from ..results._folder import ResultFolder, begun_in_format_1
+from ..results._results import FORMAT_VERSION, IMPORTANCE_COLUMNS, Results, file_names, load_results
 from ..results._source import load_network
 from ..results._words import counted
 from ..tracking._pipelines import save_best_pipelines
-from ..tracking._store import Store, TrackingError
+from ..tracking._store import TrackingError
+from ..tracking._tracker import Tracker
+from ._stages import Stage
 
-# Shows a stage of the work under a description, for as long as its block lasts.
-Stage = Callable[[str], AbstractContextManager[Progress]]
+
+@dataclass(frozen=True)
+class Setting:
+    """Where and how a command's runs execute. None of it changes a figure."""
+
+    out: Path | None = None
+    resume: bool = False
+    overwrite: bool = False
+    jobs: int | None = None
+    scheduler: str | None = None
+    tracker: Tracker | None = None
+
+
+def prepare_jobs(file: Path | None, flags: Mapping[str, Any], setting: Setting) -> list["Job"]:
+    """Check everything about every run, so that the last one's fault shows before the first's work.
+
+    Several networks get a folder each in `setting.out`.
+    """
+    if setting.resume and setting.overwrite:
+        raise InputError("--resume and --overwrite contradict each other. Give one of them.")
+    core_count(setting.jobs)
+    configs, out = read_configs(file, flags), setting.out
+    mixed = len({config.protocol for config in configs}) > 1
+    names = file_names([f"{c.name}-{c.protocol}" if mixed else c.name for c in configs])
+    jobs = [
+        Job(config, replace(setting, out=out / name if out and len(configs) > 1 else out))
+        for config, name in zip(configs, names, strict=True)
+    ]
+    if setting.scheduler is not None:
+        connect(setting.scheduler).close()
+    try:
+        if setting.tracker is not None:
+            setting.tracker.check([config.experiment for config in configs])
+    except TrackingError as error:
+        raise InputError(f"{error} Mend that, or use --tracking-uri or --no-tracking.") from None
+    return jobs
 
 
 class Job:
     """A run whose network, options and folder have been checked. No work starts before `run`."""
 
-    def __init__(
-        self, config: Config, out: Path | None, *, resume: bool = False, overwrite: bool = False
-    ) -> None:
+    def __init__(self, config: Config, setting: Setting) -> None:
         self.plan, self.baseline_plan = config.plans()
-        self.network = load_network(config.network, **config.reading())
-        self.net = indexed(self.network)
+        self.network = _network(config, setting)
+        self.net, self._setting = indexed(self.network), setting
         self.layers = chosen_layers(self.net, config.layers)
         self.plan.check(self.network)
+        self.baseline_plan.check(self.net)
         every = len(self.layers) == len(self.net.keys)
         labels = None if every else [str(self.network.layers[layer]) for layer in self.layers]
-        self.config = config = replace(config, layers=labels)
+        config = replace(config, layers=labels, features=list(self.plan.feature_sets(self.net)))
+        self.config = config
         self.facts = facts_of(self.network, config.name) | {"options": config.options()}
         self.facts |= {k: getattr(config, k) for k in ("protocol", "negatives", "repeats", "seed")}
-        self.folder = ResultFolder(out, self.facts, resume=resume, overwrite=overwrite)
-        self._resume = resume
+        self.folder = ResultFolder(
+            setting.out, self.facts, resume=setting.resume, overwrite=setting.overwrite
+        )
 
-    def run(
-        self, stage: Stage, jobs: int | None, scheduler: str | None, store: Store | None
-    ) -> Results:
-        """Do what the folder still lacks. `store` is only made ready, not logged to."""
+    def run(self, stage: Stage) -> Results:
+        """Do what the folder still lacks. `log_finished` completes the logging."""
         folder = self.folder
         with folder.claimed():
-            if self._resume and not folder.resumed:
+            if self._setting.resume and not folder.resumed:
                 warn(f"There is no run to resume, so {self.config.name} starts from the beginning.")
             if not folder.manifest["finished"]:
                 with atomic_path(folder.path / "config.toml") as path:
                     path.write_text(self.config.to_toml(), "utf-8", "backslashreplace")
                 with self._failures_explained():
-                    layers = self._supervised(stage, jobs, scheduler, store)
-                top_k = self._top_k(stage, core_count(jobs))
+                    layers = self._supervised(stage)
+                top_k = self._top_k(stage)
                 with stage("Writing the tables and the report"):
                     self._finish(self._results(layers, top_k))
             folder.discard_parts()
@@ -94,9 +132,7 @@ class Job:
                 f"A model failed on a layer: {error}. Change its parameters, or choose the layers."
             ) from None
 
-    def _supervised(
-        self, stage: Stage, jobs: int | None, scheduler: str | None, store: Store | None
-    ) -> list[LayerResult]:
+    def _supervised(self, stage: Stage) -> list[LayerResult]:
         saved = (self.folder.part(f"layer-{layer}") for layer in self.layers)
         done = {part["layer"]: LayerResult(**part) for part in saved if part}
         left = [layer for layer in self.layers if layer not in done]
@@ -104,10 +140,15 @@ class Job:
         title += f" ({len(done):,} done before)" if done else ""
         if not left:
             return [done[layer] for layer in self.layers]
+        jobs, scheduler, tracker = (
+            self._setting.jobs,
+            self._setting.scheduler,
+            self._setting.tracker,
+        )
         results = run_layers(self.network, self.plan, left, jobs, scheduler)
-        # While workers train, this process only waits. So it makes a new store meanwhile.
-        waits = scheduler is not None or min(core_count(jobs), len(left)) > 1
-        with stage(title) as progress, _connecting(store if waits else None), closing(results):
+        idle = scheduler is not None or starts_workers(self.net, self.plan, left, jobs)
+        store = tracker.connecting(self.config.experiment, idle=idle) if tracker else nullcontext()
+        with stage(title) as progress, store, closing(results):
             progress(len(done), len(self.layers))
             for result in results:
                 self.folder.save_part(f"layer-{result.layer}", asdict(result))
@@ -115,23 +156,32 @@ class Job:
                 progress(len(done), len(self.layers))
         return [done[layer] for layer in self.layers]
 
-    def _top_k(self, stage: Stage, threads: int) -> pd.DataFrame:
-        steps = {"baselines": ("Ranking by each heuristic", run_baselines)}
-        if not self.config.baselines:
-            steps.clear()
+    def _rankings(self) -> Iterator[tuple[str, str, Callable[..., pd.DataFrame]]]:
+        """The parts of top_k.csv: each one's name, what it ranks by, and its function."""
+        if self.config.baselines:
+            yield "baselines", "each heuristic", run_baselines
         if self.config.ranker:
             from ..ranking._evaluate import ranker_rows
 
-            steps["ranker"] = "Ranking by the ranker", ranker_rows
-        rows = []
-        for name, (title, rank) in steps.items():
+            yield "ranker", "the ranker", ranker_rows
+        if self.config.ranker and self.config.protocol == "time":
+            from ..ranking._forecast_rows import forecaster_rows
+
+            yield "forecaster", "the forecaster", forecaster_rows
+
+    def _top_k(self, stage: Stage) -> pd.DataFrame:
+        columns = [*TOP_K_COLUMNS, *(TIME_COLUMNS if self.config.protocol == "time" else ())]
+        threads, rows = core_count(self._setting.jobs), []
+        for name, words, rank in self._rankings():
             if (part := self.folder.part(name)) is None:
-                with stage(title) as progress:
+                with stage(f"Ranking by {words}") as progress:
                     table = rank(self.net, self.baseline_plan, self.layers, threads, progress)
-                part = table[list(TOP_K_COLUMNS)].astype({"layer": str}).to_dict("split")["data"]
+                part = (
+                    table.reindex(columns=columns).astype({"layer": str}).to_dict("split")["data"]
+                )
                 self.folder.save_part(name, part)
             rows += part
-        return pd.DataFrame(rows, columns=list(TOP_K_COLUMNS))
+        return pd.DataFrame(rows, columns=columns)
 
     def _results(self, layers: list[LayerResult], top_k: pd.DataFrame) -> Results:
         labels = self.network.layers
@@ -139,9 +189,10 @@ class Job:
         skipped = {"supervised": {labels[r.layer]: r.skipped for r in layers if r.skipped}}
         if self.config.baselines or self.config.ranker:
             skipped["top_k"] = self.baseline_plan.skipped(self.net, self.layers)
+        notes = [protocol_note(self.net, self.config.protocol), *_notes(layers)]
         return assemble(
             self.network,
-            self.facts | {"notes": _notes(layers)},
+            self.facts | {"notes": list(filter(None, notes))},
             auroc_table(self.network, layers),
             top_k,
             pd.DataFrame(importances, columns=list(IMPORTANCE_COLUMNS)),
@@ -150,58 +201,34 @@ class Job:
 
     def _finish(self, results: Results) -> None:
         """Write everything, and only then mark the run as finished."""
-        from ..reporting._report import write_results
+        exact, experiment = self.config.exact_csv, self.config.experiment
+        ending = {"format_version": FORMAT_VERSION, "finished": time.time()}
+        if self._setting.tracker is not None:
+            self._setting.tracker.begin(experiment, results, self.folder.manifest | ending)
+        from ..reporting._report import write_results  # matplotlib loads while the runs are logged
 
-        exact = self.config.exact_csv
         files = ["config.toml", *write_results(results, self.folder.path, exact=exact)]
-        more = {"experiment": self.config.experiment, "exact_csv": exact, "files": files}
-        self.folder.update(**results.facts(), **more, finished=time.time())
+        more = {"experiment": experiment, "exact_csv": exact, "files": files}
+        self.folder.update(**results.facts(), **more, **ending)
 
 
-@contextmanager
-def _connecting(store: Store | None) -> Iterator[None]:
-    """Connect in the background. A block that fails, as on Ctrl-C, does not wait for that."""
-
-    def attempt() -> None:
-        if store is not None:
-            with suppress(TrackingError):  # logging will meet it again, and report it
-                store.connect()
-
-    thread = threading.Thread(target=attempt, daemon=True)
-    thread.start()
-    yield
-    thread.join()
+def _network(config: Config, setting: Setting) -> Multiplex:
+    """The network as read, but for a run of format 1, which read no attributes from its file."""
+    network = load_network(config.network, **config.reading)
+    net = indexed(network)
+    unasked = net.table is not None and "node_table" not in config.reading
+    if setting.resume and unasked and not any(x.two_mode or x.directed for x in net.spaces):
+        plain = IndexedNetwork(net.nodes, net.layers, net.keys, net.dropped, net.notes)
+        if (
+            net.weights is None
+            and net.events is None
+            and begun_in_format_1(setting.out, plain.digest)
+        ):
+            return Multiplex(plain)
+    return network
 
 
 def _notes(layers: list[LayerResult]) -> list[str]:
     """The layers' warnings, each once. That of approximate paths is a fact of `Results` already."""
     notes = dict.fromkeys(note for result in layers for note in result.notes)
     return [note for note in notes if not note.startswith("katz and rpr are approximate")]
-
-
-def prepare_jobs(
-    configs: Sequence[Config],
-    out: Path | None,
-    jobs: int | None,
-    scheduler: str | None,
-    *,
-    resume: bool,
-    overwrite: bool,
-) -> list[Job]:
-    """Check everything about every run, so that the last one's fault shows before the first's work.
-
-    Several networks get a folder each in `out`.
-    """
-    if resume and overwrite:
-        raise InputError("--resume and --overwrite contradict each other. Give one of them.")
-    core_count(jobs)
-    mixed = len({config.protocol for config in configs}) > 1
-    names = file_names([f"{c.name}-{c.protocol}" if mixed else c.name for c in configs])
-    folders = [out / name if out and len(configs) > 1 else out for name in names]
-    prepared = [
-        Job(config, folder, resume=resume, overwrite=overwrite)
-        for config, folder in zip(configs, folders, strict=True)
-    ]
-    if scheduler is not None:
-        connect(scheduler).close()
-    return prepared

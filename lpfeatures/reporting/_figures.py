@@ -1,5 +1,6 @@
 """Figures of correlation matrices and of the tables that the evaluations return."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -71,7 +72,8 @@ def plot_top_k(table: pd.DataFrame, *, title: str | None = None, ax: Axes | None
     its row. Accuracy is averaged over layers, then over repeats.
     """
     means = _means(table, ["heuristic"], "accuracy")[0]["mean"]
-    cells = {_form_and_score(str(name)): value for name, value in means.items()}
+    plain = [x for x in map(str, means.index) if not x.startswith(("cwh_", "ccwh_"))]
+    cells = {_form_and_score(str(name), plain): value for name, value in means.items()}
     forms = sorted(dict.fromkeys(form for form, _ in cells), key=lambda f: f.startswith("cwc_"))
     scores = list(dict.fromkeys(score for _, score in cells if score)) or [""]
     grid = np.full((len(forms), len(scores)), np.nan)
@@ -202,13 +204,17 @@ def _means(table: pd.DataFrame, keys: list[str], metric: str) -> tuple[pd.DataFr
     return means, f" (95% interval over {unit[0]}s)" if unit else ""
 
 
-def _form_and_score(heuristic: str) -> tuple[str, str]:
-    """The name cwh_e_ra is the form cwh_e of the score ra."""
+def _form_and_score(heuristic: str, names: list[str]) -> tuple[str, str]:
+    """The name cwh_e_ra is the form cwh_e of the score ra. `names` are the table's own."""
     if heuristic.startswith("cwc_"):
         return heuristic, ""
     if heuristic.startswith(("cwh_", "ccwh_")):
-        form, _, score = heuristic.rpartition("_")
-        return form, score
+        # A correlation's name and a score's may both hold underscores.
+        known = [name for name in names if heuristic.endswith(f"_{name}")]
+        score = max(known, key=len, default=heuristic.rpartition("_")[2])
+        return heuristic.removesuffix(f"_{score}"), score
+    if decayed := re.fullmatch(r"(.+)_decayed_(\d+)", heuristic):
+        return f"decayed, {decayed[2]}%", decayed[1]
     return "monoplex", heuristic
 
 

@@ -1,6 +1,6 @@
 """A run's tables, boiled down to what the report says. The wording is in the templates."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..results._results import Results
+from ..results._results import MODELS_RANKED, Results
 from ._paired import Gain, paired_gain
 
-_RANKER = "ranker"
 _MULTIPLEX_FORMS = ("cwc_", "cwh_", "ccwh_")
 _MOST_FEATURES = 10
 _MOST_PAIRS = 5
@@ -53,33 +52,46 @@ class Supervised(Part):
     @cached_property
     def gains(self) -> dict[str, dict[str | None, Gain]]:
         """What each feature set gains over monoplex: by model, and under None their mean."""
-        found = {}
-        for name in ("all", "multiplex"):
-            models = self.table.groupby("model", sort=False)
-            gains = {model: gain for model, rows in models if (gain := paired_gain(rows, name))}
-            if overall := paired_gain(self.table, name):
+        return self._gains(("all", "multiplex"), "monoplex")
+
+    @cached_property
+    def further_gains(self) -> dict[str, dict[str | None, Gain]]:
+        """Likewise, what each sum such as all+direction gains over all."""
+        return self._gains([x for x in self.table["features"].unique() if x[:4] == "all+"], "all")
+
+    def _gains(self, names: Iterable[str], baseline: str) -> dict[str, dict[str | None, Gain]]:
+        found, models = {}, self.table.groupby("model", sort=False)
+        for name in names:
+            gains = {x: gain for x, rows in models if (gain := paired_gain(rows, name, baseline))}
+            if overall := paired_gain(self.table, name, baseline):
                 found[name] = gains | {None: overall}
         return found
 
     @property
     def reach(self) -> float:
         """How far from 0 the gains and their intervals go, so that one scale holds them all."""
-        gains = [gain for by_model in self.gains.values() for gain in by_model.values()]
+        tables = (self.gains | self.further_gains).values()
+        gains = [gain for by_model in tables for gain in by_model.values()]
         return np.nanmax(np.abs([(x.low, x.mean, x.high, 0.001) for x in gains]))
 
 
 class TopK(Part):
+    @property
+    def sought(self) -> str:
+        """The edges to be found are "future" ones under the time protocol, and else "hidden"."""
+        return "future" if "cut" in self.table else "hidden"
+
     def heuristics(self) -> pd.DataFrame:
-        return self.table[self.table["heuristic"] != _RANKER]
+        return self.table[~self.table["heuristic"].isin(MODELS_RANKED)]
 
     @cached_property
     def leaders(self) -> list[dict[str, Any]]:
-        """The ranker and the best heuristic of each kind, best first."""
+        """The trained models and the best heuristic of each kind, best first."""
         means = _by_layer(self.table, ["heuristic"], "accuracy").mean()
         kinds: dict[str, dict[str, Any]] = {}
         for name, accuracy in means.sort_values(ascending=False, kind="stable").items():
             kind = "multiplex" if name.startswith(_MULTIPLEX_FORMS) else "monoplex"
-            kind = _RANKER if name == _RANKER else kind
+            kind = name if name in MODELS_RANKED else kind
             leader = {"name": name, "kind": kind, "accuracy": accuracy, "among": 0}
             kinds.setdefault(kind, leader)["among"] += 1
         return list(kinds.values())
@@ -149,7 +161,8 @@ def leading_features(results: Results) -> dict[str, dict[str, pd.Series]]:
     for (features, model), rows in results.importances.groupby(["features", "model"], sort=False):
         shares = _by_layer(rows, ["feature"], "importance").fillna(0).mean()
         found.setdefault(features, {})[model] = shares[shares > 0].nlargest(_MOST_FEATURES)
-    return {name: found[name] for name in ("all", "multiplex", "monoplex") if name in found}
+    order = {"all": 0, "multiplex": 1, "monoplex": 2}
+    return {x: found[x] for x in sorted(found, key=lambda x: (-x.count("+"), order.get(x, 3)))}
 
 
 def closest_layers(matrix: pd.DataFrame) -> list[tuple[str, str, float]]:

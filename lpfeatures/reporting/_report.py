@@ -13,6 +13,7 @@ import jinja2
 from ..io._atomic import StrPath, atomic_path
 from ..results._caveats import caveats
 from ..results._results import Results, write_tables
+from ..results._traits import kind_in_words
 from ..results._words import counted
 from ._figures import plot_auroc, plot_correlation, plot_top_k
 from ._findings import (
@@ -22,6 +23,7 @@ from ._findings import (
     supervised_parts,
     top_k_parts,
 )
+from ._timeline import plot_timeline
 
 _DPI = 150  # the page shows 100 dots an inch, so text stays sharp on dense screens
 
@@ -52,6 +54,8 @@ def report_figures(results: Results) -> dict[str, bytes]:
         if len(matrix) > 1:
             title = f"{kind.capitalize()} correlation"
             figures[f"correlation_{kind}"] = plot_correlation(matrix, title=title)
+    if results.timeline:
+        figures["timeline"] = plot_timeline(results.timeline)
     files = {}
     for name, figure in figures.items():
         figure.savefig(picture := io.BytesIO(), format="png", dpi=_DPI)
@@ -66,6 +70,7 @@ def write_report(results: Results, path: StrPath, figures: Mapping[str, bytes]) 
     page = _environment().get_template("report.html.j2")
     html = page.render(
         run=results,
+        kind=kind_in_words(results.traits, results.n_layers),
         caveats=caveats(results),
         supervised=supervised,
         top_k=top_k,

@@ -11,6 +11,8 @@ from .._version import __version__
 from ..features._scoring import layer_correlation
 from ..network._multiplex import Multiplex, indexed
 from ._results import CORRELATIONS, SKIPPED_COLUMNS, Results
+from ._timeline import timeline_of
+from ._traits import traits_of
 
 LIBRARIES = ("numpy", "scipy", "pandas", "scikit-learn", "lightgbm", "numba", "mlflow")
 
@@ -32,6 +34,7 @@ def facts_of(network: Multiplex, name: str) -> dict[str, Any]:
         },
         "dropped": dict(net.dropped),
         "remarks": net.remarks(),
+        "traits": traits_of(net),
         "versions": versions(),
     }
 
@@ -59,4 +62,8 @@ def assemble(
         for kind in CORRELATIONS:
             values = layer_correlation(network, kind).to_numpy()
             results.correlations[kind] = pd.DataFrame(values, labels, labels)
+        timed = [table[["cut", "end"]].dropna() for table in (auroc, top_k) if "cut" in table]
+        windows = {(cut, end) for table in timed for cut, end in table.to_numpy(float).tolist()}
+        if windows and indexed(network).clock is not None:
+            results.timeline = timeline_of(indexed(network), list(windows))
     return results

@@ -1,57 +1,42 @@
-"""What to run: the options of `lpfeatures run`, from flags or from a TOML file."""
+"""What to run: the options of `lpfeatures run`, and the file that repeats them."""
 
-import tomllib
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import asdict, dataclass, field, fields
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 
-from .._errors import InputError, check_choice, check_count
 from ..evaluation._baselines import BaselinePlan
 from ..evaluation._models import MODELS
 from ..evaluation._one_layer import Plan
-from ..features._transformers import FEATURE_SETS
 from ..heuristics._monoplex import SCORES
-from ..heuristics._scorer import ScoreOptions
-from ._config_models import as_model_tables, build_model
-from ._source import SYNTHETIC, data_set_of, name_of
+from ..heuristics._options import OPTIONS, ScoreOptions
+from ._config_models import build_model
+from ._config_scores import import_scores
+from ._source import READING, SYNTHETIC, data_set_of
 
-_FORMAT_VERSION = 1
-_READING = ("format", "columns", "encoding", "delimiter", "sheet", "names")
-# These change where the results come from or go, but no figure.
-_INCIDENTAL = ("network", "name", "experiment", "log_models", "exact_csv", *_READING)
-_TEXT = ("network", "name", "experiment", "format", "encoding", "delimiter")
-_SWITCHES = ("names", "baselines", "ranker", "log_models", "exact_csv")
-_LISTS = ("layers", "features", "heuristics", "correlations")
+FORMAT_VERSION = 2
+
+# These change where the results go, but no figure.
+_INCIDENTAL = ("network", "name", "experiment", "log_models", "exact_csv")
 
 
 @dataclass(frozen=True)
 class Config:
-    """One network's run. Each field is a key of the file, and a flag."""
+    """One network's run. Each of `KEYS` is a key of the file, and a flag."""
 
     network: str = SYNTHETIC
     name: str = ""
-    format: str | None = None
-    columns: Any = None
-    encoding: str | None = None
-    delimiter: str | None = None
-    sheet: Any = None
-    names: bool | None = None
+    reading: dict[str, Any] = field(default_factory=dict)  # those of `READING` that were given
     layers: list[Any] | None = None
     protocol: str = Plan.protocol
-    features: list[str] = field(default_factory=lambda: list(FEATURE_SETS))
+    features: list[str] | None = None  # by default, those that suit the network
     negatives: str = Plan.negatives
     repeats: int = Plan.repeats
     seed: int = Plan.seed
-    heuristics: list[str] = field(default_factory=lambda: list(SCORES))
-    correlations: list[str] = field(default_factory=lambda: list(ScoreOptions.correlations))
-    beta: float | str = ScoreOptions.beta
-    alpha: float = ScoreOptions.alpha
-    threshold: float | None = ScoreOptions.threshold
-    null: str = ScoreOptions.null
-    paths: str = ScoreOptions.paths
+    scoring: dict[str, Any] = field(default_factory=dict)  # those of `OPTIONS` that were given
     baselines: bool = True
     hide: str = BaselinePlan.hide
     hidden_share: float = BaselinePlan.hidden_share
@@ -63,111 +48,59 @@ class Config:
     # From each model's name to its parameters. The parameter `model` says what it is based on.
     models: dict[str, dict[str, Any]] = field(default_factory=lambda: {name: {} for name in MODELS})
 
-    def _given(self) -> dict[str, Any]:
-        return {key: value for key, value in asdict(self).items() if value is not None}
+    @classmethod
+    def of(cls, keys: Mapping[str, Any]) -> "Config":
+        rest = dict(keys)
+        reading, scoring = (
+            {x: rest.pop(x) for x in group if x in rest} for group in _GROUPS.values()
+        )
+        if rest.get("protocol") == "time":
+            reading["timed"] = True
+        return cls(reading=reading, scoring=scoring, **rest)
 
-    def reading(self) -> dict[str, Any]:
-        """The options of `read_multiplex`."""
-        return {key: value for key, value in self._given().items() if key in _READING}
+    def _keys(self) -> dict[str, Any]:
+        """Every key that has a value. Defaults are spelt out, so that later ones change no run."""
+        defaults = ScoreOptions(heuristics=list(SCORES)).as_dict()
+        keys: dict[str, Any] = {}
+        for key, value in (asdict(self) | {"scoring": defaults | self.scoring}).items():
+            keys |= value if key in _GROUPS else {key: value}
+        return {k: list(x) if isinstance(x, tuple) else x for k, x in keys.items() if x is not None}
 
     def options(self) -> dict[str, Any]:
         """All that decides the figures, beside the network itself."""
-        return {key: value for key, value in self._given().items() if key not in _INCIDENTAL}
+        options = {k: x for k, x in self._keys().items() if k not in (*_INCIDENTAL, *READING)}
+        if "scores" in options:  # what the functions do counts, and where their files lie does not
+            options |= {"scores": list(options["scores"]), "scores_code": self._own_scores[1]}
+        return options
+
+    @cached_property
+    def _own_scores(self) -> tuple[dict[str, Any], str]:
+        return import_scores(self.scoring.get("scores", {}))
 
     def plans(self) -> tuple[Plan, BaselinePlan]:
-        scores = ScoreOptions.of(self)
+        scores = ScoreOptions.of(self.scoring | {"scores": self._own_scores[0] or None}).checked()
         models = {name: build_model(name, table) for name, table in self.models.items()}
         shared = self.repeats, self.seed, scores
+        hiding = self.hide, self.hidden_share, self.candidates
         return (
             Plan(models, self.features, self.protocol, self.negatives, *shared),
-            BaselinePlan(None, self.hide, self.hidden_share, self.candidates, *shared),
+            BaselinePlan(None, *hiding, *shared, protocol=self.protocol),
         )
 
     def to_toml(self) -> str:
         """A file that repeats this run from any folder."""
-        given = {"format_version": _FORMAT_VERSION} | self._given()
-        given["network"] = data_set_of(self.network) or str(
-            Path(self.network).expanduser().resolve()
-        )
+        given = {"format_version": FORMAT_VERSION} | self._keys()
+        given["network"] = data_set_of(self.network) or _absolute(self.network)
+        if "node_table" in given:
+            given["node_table"] = _absolute(given["node_table"])
         if not any(self.models.values()):
             given["models"] = list(self.models)
         return "# Repeat this run with: lpfeatures run --config THIS_FILE\n" + tomli_w.dumps(given)
 
 
-_KEYS = [f.name for f in fields(Config)]
-_NO_PARAMETERS = {*_KEYS, "networks"} - {"alpha", "threshold"}  # these two are scikit-learn's too
+_GROUPS = {"reading": READING, "scoring": OPTIONS}
+KEYS = [key for x in fields(Config) for key in _GROUPS.get(x.name, [x.name])]
 
 
-def read_configs(path: Path | None, flags: Mapping[str, Any]) -> list[Config]:
-    """A config for each network. Flags come before a network's own keys, and those before the rest.
-
-    A network among the flags replaces those of the file.
-    """
-    shared, entries = ({}, [{}]) if path is None else _read_file(path)
-    if "network" in flags:
-        entries = [{}]
-        shared = {key: value for key, value in shared.items() if key != "name"}
-    configs: list[Config] = []
-    for entry in entries:
-        given = {**shared, **entry, **flags}
-        if "models" in flags:  # --models chooses among the file's models, too
-            known = (shared | entry).get("models", {})
-            given["models"] = {x: known.get(x, {}) for x in as_model_tables(flags["models"])}
-        config = Config(**given)
-        name = wanted = config.name or name_of(config.network)
-        copy = 1
-        while any((other.name, other.protocol) == (name, config.protocol) for other in configs):
-            copy += 1
-            name = f"{wanted}-{copy}"
-        configs.append(replace(config, name=name))
-    return configs
-
-
-def _read_file(path: Path) -> tuple[dict[str, Any], list[dict[str, Any]]]:
-    try:
-        table = tomllib.loads(path.read_text("utf-8-sig"))
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Give a TOML file.") from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not valid TOML in UTF-8: {error}.") from None
-    try:
-        version = check_count("format_version", table.pop("format_version", 1), 1)
-        if version > _FORMAT_VERSION:
-            raise InputError(f"This lpfeatures cannot read format_version {version}. Upgrade it.")
-        entries = table.pop("networks", [{}])
-        if not (isinstance(entries, list) and entries):
-            raise InputError("networks must be a list of names and paths, or [[networks]] tables.")
-        entries = [x if isinstance(x, dict) else {"network": x} for x in entries]
-        shared = _checked(table, path.parent, [*_KEYS, "networks", "format_version"])
-        entries = [_checked(entry, path.parent, _KEYS) for entry in entries]
-        if entries != [{}] and not all("network" in shared | entry for entry in entries):
-            raise InputError('Each [[networks]] table needs a line such as network = "aarhus".')
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    return shared, entries
-
-
-def _checked(table: dict[str, Any], folder: Path, keys: list[str]) -> dict[str, Any]:
-    """Check a table's keys and the kinds of its values. The plans check the values themselves."""
-    checked = {}
-    for key, value in table.items():
-        check_choice("key", key, keys)
-        if key in _TEXT and not isinstance(value, str):
-            raise InputError(f"{key} must be text in quotes, not {value!r}.")
-        if key in _SWITCHES and not isinstance(value, bool):
-            raise InputError(f"{key} must be true or false, not {value!r}.")
-        if key in _LISTS:
-            value = value if isinstance(value, list) else [value]
-            if not all(isinstance(item, str | int) for item in value):
-                raise InputError(f"{key} must be a list of names, not {table[key]!r}.")
-        if key == "models":
-            value = as_model_tables(value)
-            # TOML gives a table all the lines below it.
-            if strays := [k for params in value.values() for k in params if k in _NO_PARAMETERS]:
-                raise InputError(f"{strays[0]} is no model's key. Move it before the first table.")
-        checked[key] = value
-    if "network" in checked:
-        beside = folder / Path(checked["network"]).expanduser()
-        if beside.is_file() or not data_set_of(checked["network"]):
-            checked["network"] = str(beside)
-    return checked
+def _absolute(path: str) -> str:
+    return str(Path(path).expanduser().resolve())

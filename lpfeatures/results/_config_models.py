@@ -1,4 +1,4 @@
-"""Classifiers from a config file's tables. A file can name a classifier, but never run code."""
+"""Classifiers from a config file's tables. Naming one runs no code of the user's."""
 
 import math
 from collections.abc import Collection

@@ -13,6 +13,8 @@ from uuid import uuid4
 from filelock import FileLock, Timeout
 
 from .._errors import InputError
+from .._legacy import RESUMABLE
+from .._version import __version__
 from ..features._names import safe_names
 from ..io._atomic import check_writable
 from ._results import FORMAT_VERSION, MANIFEST, TABLE_FILES, listed, read_manifest, write_json
@@ -52,10 +54,13 @@ class ResultFolder:
     def _differences(self, manifest: dict[str, Any]) -> list[str]:
         def decisive(facts: dict[str, Any]) -> dict[str, Any]:
             version = facts.get("versions", {}).get("lpfeatures")
+            version = __version__ if version in RESUMABLE else version
             return facts.get("options", {}) | {"the version of lpfeatures": version}
 
         then, now = decisive(manifest), decisive(self._facts)
         changes = [] if manifest.get("digest") == self._facts["digest"] else ["the network differs"]
+        if changes and manifest["format_version"] == 1 and self._facts["traits"]["two_mode_layers"]:
+            changes[0] += " (that run knew of no two-mode layers, and --no-two-mode reads it alike)"
         for key in then | now:
             old, new = then.get(key), now.get(key)
             # Dicts are equal in any order, but that of the models is that of the tables' rows.
@@ -157,7 +162,13 @@ class ResultFolder:
         return bool(self.manifest and (self.manifest["finished"] or self._parts()))
 
     def _parts(self) -> list[Path]:
-        patterns = ("layer-*.json", "baselines.json", "ranker.json", ".partial-*")
+        patterns = (
+            "layer-*.json",
+            "baselines.json",
+            "ranker.json",
+            "forecaster.json",
+            ".partial-*",
+        )
         return [path for pattern in patterns for path in (self.path / _PARTIAL).glob(pattern)]
 
     def save_part(self, name: str, value: Any) -> None:
@@ -178,6 +189,16 @@ class ResultFolder:
                 path.unlink()
         with suppress(OSError):
             (self.path / _PARTIAL).rmdir()
+
+
+def begun_in_format_1(out: Path | None, digest: str) -> bool:
+    """Whether a run of format 1 on that network is in `out`, or else among the usual folders."""
+    for folder in [out.expanduser()] if out else _PARENT.glob("*"):
+        with suppress(InputError):
+            manifest = read_manifest(folder)
+            if manifest["format_version"] == 1 and manifest.get("digest") == digest:
+                return True
+    return False
 
 
 def new_manifest(facts: dict[str, Any]) -> dict[str, Any]:

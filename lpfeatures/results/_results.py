@@ -1,4 +1,4 @@
-"""What a run found, and the files that hold it. docs/command.md describes the format."""
+"""What a run found, and the files that hold it. docs/runs.md describes the format."""
 
 import json
 import re
@@ -14,11 +14,12 @@ from ..features._names import safe_names
 from ..io._atomic import StrPath, atomic_path
 from ..io._write import read_back, write_table
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "run.json"
 IMPORTANCE_COLUMNS = ("layer", "model", "features", "repeat", "feature", "importance")
 SKIPPED_COLUMNS = ("layer", "experiment", "reason")
 TABLES = ("auroc", "top_k", "importances", "skipped")
+MODELS_RANKED = ("ranker", "forecaster")  # they have rows in top_k.csv, as heuristics do
 CORRELATIONS = ("edge", "degree")
 TABLE_FILES = (
     *(f"{name}.csv" for name in (*TABLES, "layers")),
@@ -34,7 +35,7 @@ class Results:
     """A run's tables and facts. Layer labels are text throughout, and any table may be empty."""
 
     auroc: pd.DataFrame
-    top_k: pd.DataFrame  # the ranker, if it ran, is the heuristic "ranker"
+    top_k: pd.DataFrame
     importances: pd.DataFrame
     skipped: pd.DataFrame  # `experiment` is "supervised" or "top_k"
     correlations: dict[str, pd.DataFrame] = field(default_factory=dict)  # k x k, by kind
@@ -44,6 +45,8 @@ class Results:
     layer_edges: dict[str, int] = field(default_factory=dict)  # every layer, in order
     dropped: dict[str, int] = field(default_factory=dict)
     remarks: str = ""  # `dropped`, and what the reader assumed, in words
+    traits: dict[str, Any] = field(default_factory=dict)  # see `traits_of`; empty in format 1
+    timeline: dict[str, Any] = field(default_factory=dict)  # see `timeline_of`
     protocol: str = "holdout"
     negatives: str = "uniform"
     repeats: int = 1
@@ -70,6 +73,13 @@ class Results:
     def candidates(self) -> list[str]:
         """The pairs that top-k accuracy ranked, in words: usually just "all pairs"."""
         return list(self.top_k["candidates"].unique()) if "candidates" in self.top_k else []
+
+    @property
+    def unseen_share(self) -> float | None:
+        """Under the time protocol, the mean share of new edges that touch a node not seen yet."""
+        tables = [t for t in (self.top_k, self.auroc) if "unseen_share" in t and len(t)]
+        shares = [t.groupby(["layer", "repeat"])["unseen_share"].first().mean() for t in tables]
+        return next((float(share) for share in shares if pd.notna(share)), None)
 
     def layer_keys(self) -> dict[str, str]:
         """For each layer, its name in MLflow's keys and in paths."""

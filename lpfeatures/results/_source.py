@@ -5,12 +5,15 @@ from typing import Any
 
 from .._errors import InputError, unknown, warn
 from ..datasets._public import DATASETS, load_dataset
-from ..datasets._synthetic import make_multiplex
 from ..io._read import read_multiplex
 from ..network._multiplex import Multiplex
 from ._results import MANIFEST
 
 SYNTHETIC = "synthetic"
+# The options of `read_multiplex`: how a file is laid out, and what to keep of a network.
+_LAYOUT = ("format", "columns", "encoding", "delimiter", "sheet", "day_first")
+READING = (*_LAYOUT, "names", "directed", "weighted", "timed", "two_mode", "node_table")
+
 _NAMED = (*DATASETS, SYNTHETIC)
 
 
@@ -27,17 +30,27 @@ def data_set_of(source: str) -> str | None:
 def load_network(source: str, **reading: Any) -> Multiplex:
     """Read a path or load a data set. `reading` holds the options of `read_multiplex`."""
     if name := data_set_of(source):
-        if extra := [option for option in reading if option != "names"]:
+        if extra := [option for option in reading if option in _LAYOUT]:
             raise InputError(f"The option {extra[0]} is for files, not for {name}. Leave it out.")
-        if name == SYNTHETIC:
-            return make_multiplex(n_nodes=100, n_layers=6, correlation=0.5, random_state=0)
-        return load_dataset(name, **reading)
+        return _synthetic(reading) if name == SYNTHETIC else load_dataset(name, **reading)
     path = Path(source).expanduser()
     if source == path.name and not path.suffix and not path.exists():
         raise InputError(f"{unknown('data set', source, _NAMED)} No file has that name either.")
     if source in _NAMED:
         warn(f"Reading ./{source} from this folder, and not the data set of that name.")
     return read_multiplex(path, **reading)
+
+
+def _synthetic(reading: dict[str, Any]) -> Multiplex:
+    from ..datasets._synthetic import make_multiplex  # which loads numba
+
+    kinds = {key: True for key in ("directed", "two_mode") if reading.get(key) is True}
+    if extra := [key for key, value in reading.items() if value and key not in (*kinds, "names")]:
+        raise InputError(
+            f"The synthetic network cannot take the option {extra[0]}. Name a file, or a data set "
+            "such as collegemsg, which has times."
+        )
+    return make_multiplex(n_nodes=100, n_layers=6, correlation=0.5, random_state=0, **kinds)
 
 
 def name_of(source: str) -> str:

@@ -41,7 +41,8 @@ def log_to_mlflow(
     """Log tables of `evaluate_supervised` and `evaluate_heuristics` as `lpfeatures run` does.
 
     That is one parent run, with the tables and figures, and a child for each classifier and each
-    heuristic. Your active run, your active model and MLflow's tracking URI stay as they were.
+    heuristic. A table of `evaluate_split`, given alone, is logged as `lpfeatures evaluate` does.
+    Your active run, your active model and MLflow's tracking URI stay as they were.
 
     Parameters
     ----------
@@ -65,6 +66,16 @@ def log_to_mlflow(
     params = dict(params or {})
     for key in params:
         _check_key(key)
+    if any(
+        isinstance(table, pd.DataFrame) and {"method", "scope"} <= set(table) for table in tables
+    ):
+        from ._splits import log_split  # which loads the ranker
+
+        if len(tables) > 1:
+            raise InputError("Log a table of evaluate_split with a call of its own.")
+        return log_split(
+            tables[0], open_store(tracking_uri, experiment), network, str(name), params
+        )
     given = _by_kind(tables)
     auroc, top_k = (_joined(kind, given[kind]) for kind in _KINDS)
     skipped = {
@@ -116,6 +127,8 @@ def _by_kind(tables: Sequence[Any]) -> dict[str, list[pd.DataFrame]]:
 def _joined(kind: str, tables: list[pd.DataFrame]) -> pd.DataFrame:
     _, columns, keys = _KINDS[kind]
     filled = [table for table in tables if len(table)]
+    if kind == "top_k" and len({"cut" in table for table in filled}) > 1:
+        raise InputError("Log the heuristics under the time protocol with a call of their own.")
     table = pd.concat(filled, ignore_index=True) if filled else pd.DataFrame(columns=list(columns))
     if table.duplicated(["layer", "repeat", *keys]).any():
         raise InputError(

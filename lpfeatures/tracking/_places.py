@@ -1,11 +1,11 @@
 """Where a store is: its URI, its SQLite file, and whether its server answers."""
 
 import re
-import shutil
 import tempfile
 import threading
 import time
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -46,6 +46,17 @@ def sqlite_uri(file: Path) -> str:
     return URL.create("sqlite", database=file.as_posix()).render_as_string()
 
 
+@cache
+def empty_store(working_folder: Path) -> bytes:
+    """A new store's file. It names the working folder, as the place of its artifacts."""
+    from mlflow import MlflowClient
+
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        new = Path(scratch, "new.db")
+        MlflowClient(sqlite_uri(new)).get_experiment("0")
+        return new.read_bytes()
+
+
 def create_if_missing(file: Path) -> None:
     """Make a store elsewhere and move it in whole.
 
@@ -54,16 +65,14 @@ def create_if_missing(file: Path) -> None:
     if file.exists():
         return
     from filelock import FileLock
-    from mlflow import MlflowClient
 
+    contents = empty_store(Path.cwd())
     file.parent.mkdir(parents=True, exist_ok=True)
     lock = file.with_name(f"{file.name}.lock")
-    with FileLock(lock), tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+    with FileLock(lock):
         if not file.exists():
-            new = Path(scratch, "new.db")
-            MlflowClient(sqlite_uri(new)).get_experiment("0")
             with atomic_path(file) as temporary:
-                shutil.copyfile(new, temporary)
+                temporary.write_bytes(contents)
     with suppress(OSError):  # it is needed only while there is no store
         lock.unlink()
 

@@ -1,19 +1,26 @@
 """A ranker as an MLflow model."""
 
+import pickle
 import tempfile
 import time
 from pathlib import Path
 
 from .._errors import InputError
 from .._version import __version__
+from ..heuristics._custom import portable
 from ..network._multiplex import indexed
 from ..ranking._ranker import LinkRanker
+from ..results._traits import traits_of
+from ._runs import network_params
 from ._store import open_store
 
-# This is stored with the model, in place of a pickle. It uses public names only, so that later
-# releases can load it.
+# This is stored with the model, in place of a pickle of it. It uses public names only, so that
+# later releases can load it.
 _SCRIPT = '''\
 """Scores a table with the columns source, target and layer."""
+
+import pickle
+from pathlib import Path
 
 import mlflow
 import pandas as pd
@@ -23,7 +30,9 @@ import lpfeatures as lp
 
 class Ranker(mlflow.pyfunc.PythonModel):
     def load_context(self, context):
-        self.ranker = lp.LinkRanker.load(context.artifacts["ranker"])
+        own = context.artifacts.get("scores")
+        more = {"scores": pickle.loads(Path(own).read_bytes())} if own else {}
+        self.ranker = lp.CLASS.load(context.artifacts["ranker"], **more)
 
     def predict(self, context, model_input: pd.DataFrame, params=None):
         table = pd.DataFrame(model_input)
@@ -43,20 +52,27 @@ def log_ranker(
     experiment: str | None = None,
     tracking_uri: str | None = None,
 ) -> str:
-    """Log a fitted ranker as a model in a new MLflow run called `name`, and return its URI.
+    """Log a fitted ranker or forecaster in a new MLflow run called `name`, and return its URI.
 
     ``mlflow.pyfunc.load_model(uri).predict(table)`` then scores the rows of a table with the
-    columns source, target and layer. The model holds the whole network. The store is chosen as in
-    `log_to_mlflow`.
+    columns source, target and layer. The model holds the whole network, and your own score
+    functions, if it has any, as a pickle. The store is chosen as in `log_to_mlflow`.
     """
-    if not isinstance(ranker, LinkRanker):
-        raise InputError(f"Expected a fitted LinkRanker, not a {type(ranker).__name__}.")
+    kind = next((x for x in (LinkRanker,) if isinstance(ranker, x)), None)
+    if kind is None:
+        raise InputError(
+            f"Expected a fitted LinkRanker or LinkForecaster, not a {type(ranker).__name__}."
+        )
     with tempfile.TemporaryDirectory() as scratch:
         file, script, folder = (
             Path(scratch, x) for x in ("ranker.npz", "ranker_model.py", "model")
         )
         ranker.save(file)
-        script.write_text(_SCRIPT, encoding="utf-8")
+        script.write_text(_SCRIPT.replace("CLASS", kind.__name__), encoding="utf-8")
+        artifacts, params = {"ranker": str(file)}, ranker.get_params()
+        if scores := params.pop("scores", None):
+            (pickled := Path(scratch, "scores.pkl")).write_bytes(pickle.dumps(portable(scores)))
+            artifacts["scores"], params["scores"] = str(pickled), ", ".join(scores)
         store = open_store(tracking_uri, experiment)
         store.connect()
         with store.session():
@@ -65,12 +81,13 @@ def log_ranker(
             mlflow.pyfunc.save_model(
                 str(folder),
                 python_model=str(script),
-                artifacts={"ranker": str(file)},
+                artifacts=artifacts,
                 pip_requirements=[f"lpfeatures>={__version__}"],
             )
             run_id, status = store.create_run(name, {}), "FAILED"
             try:
-                params = ranker.get_params() | {"digest": indexed(ranker.network_).digest}
+                net = indexed(ranker.network_)
+                params |= {"digest": net.digest, **network_params(traits_of(net))}
                 store.log(run_id, params, {}, int(1000 * time.time()))
                 uri, status = store.log_model(run_id, "ranker", folder), "FINISHED"
             finally:

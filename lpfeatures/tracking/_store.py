@@ -74,6 +74,8 @@ class Store:
             return deepest.strerror
         if isinstance(deepest, TimeoutError):
             return "it does not answer"
+        if isinstance(deepest, ImportError) and (deepest.name or "").startswith("sqlalchemy."):
+            return "MLflow is too old for this SQLAlchemy. Upgrade it, or install 'sqlalchemy<2.1'"
         if isinstance(deepest, ImportError):
             return f"its driver is not installed ({deepest.name})"
         if status := _status(error):
@@ -173,9 +175,9 @@ class Store:
         self.client.log_outputs(run_id, [LoggedModelOutput(model.model_id, step)])
         return model.model_uri
 
-    def how_to_view(self, page: str = "runs") -> str:
-        """In words, how to open the UI at this experiment's "runs" or "models"."""
-        page = link_to(page, self.experiment_id, self._found.tags)
+    def how_to_view(self, view: str = "classifiers") -> str:
+        """In words, how to open the UI at this experiment's runs."""
+        page = link_to(view, self.experiment_id, self._found.tags)
         if self.uri.startswith("http"):
             return f"open {self.shown_uri.replace('***@', '').partition('?')[0].rstrip('/')}/{page}"
         if not self.uri.startswith(("sqlite", "file", *_DATABASE_SERVERS)):
@@ -195,14 +197,17 @@ def _status(error: BaseException) -> str | None:
     return f"{code} ({responses[code]})" if code in responses else str(code)
 
 
+def uri_of(given: str | None) -> str:
+    return str(given or os.environ.get("MLFLOW_TRACKING_URI") or DEFAULT_URI)
+
+
 def open_store(tracking_uri: str | None = None, experiment: str | None = None) -> Store:
     """A store that is known to work. By default MLFLOW_TRACKING_URI, or else mlflow.db here.
 
     A new SQLite store takes seconds to make, so for now only its folder is checked.
     """
-    uri = tracking_uri or os.environ.get("MLFLOW_TRACKING_URI") or DEFAULT_URI
     name = experiment or _callers_experiment() or os.environ.get("MLFLOW_EXPERIMENT_NAME")
-    store = Store(str(uri), name or DEFAULT_EXPERIMENT)
+    store = Store(uri_of(tracking_uri), name or DEFAULT_EXPERIMENT)
     if store.file is not None:
         with store.session("Cannot use the MLflow store {}"):
             check_writable(store.file.parent)
@@ -221,7 +226,7 @@ def _callers_experiment() -> str | None:
     """
     if not (chosen := os.environ.get("MLFLOW_EXPERIMENT_ID")):
         return None
-    home = Store(os.environ.get("MLFLOW_TRACKING_URI") or DEFAULT_URI, "")
+    home = Store(uri_of(None), "")
     if home.file is None or home.file.exists():
         with suppress(TrackingError), home.first_contact():
             return home.client.get_experiment(chosen).name

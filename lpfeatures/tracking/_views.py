@@ -26,6 +26,12 @@ def experiment_tags() -> dict[str, str]:
             ["top_k_accuracy", "top_k_accuracy_std", "top_k_chance"],
             ["network", "heuristic", "hide", "paths"],
         ),
+        f"{_VIEW}splits": _view(
+            "Given splits by MRR",
+            "method",
+            ["mrr", "hits_at_1", "hits_at_10", "top_k_accuracy", "auroc"],
+            ["network", "method", "test"],
+        ),
     }
 
 
@@ -41,8 +47,7 @@ def _view(name: str, kind: str, metrics: list[str], params: list[str]) -> str:
     return json.dumps(state | envelope)  # older versions read the state from the top level
 
 
-def link_to(page: str, experiment_id: str, tags: dict[str, str]) -> str:
-    """What follows the UI's address in a link. The runs open on the classifiers, best first."""
-    has_view = page == "runs" and f"{_VIEW}classifiers" in tags
-    view = "&viewStateShareKey=classifiers" if has_view else ""
-    return f"#/experiments/{experiment_id}/{page}?workflowType=machine_learning{view}"
+def link_to(view: str, experiment_id: str, tags: dict[str, str]) -> str:
+    """What follows the UI's address in a link to the runs, in a view if the experiment has it."""
+    key = f"&viewStateShareKey={view}" if f"{_VIEW}{view}" in tags else ""
+    return f"#/experiments/{experiment_id}/runs?workflowType=machine_learning{key}"

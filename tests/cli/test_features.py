@@ -50,7 +50,7 @@ def test_non_edges_are_scored_on_the_whole_layer_in_the_files_order(cli, toy):
         ("X,Y", ["--layer", 1, "--ratio", 2], "no effect with --pairs"),
         ("X,Y", ["--layer", 1, "--set", "monoplex", "--threshold", 2], "no effect"),
         ("X,Y", ["--layer", 1, "--out", "out.doc"], ".parquet"),
-        ("X,Y", ["--layer", 1, "--out", "net.csv"], "would be lost"),
+        ("X,Y", ["--layer", 1, "--out", "net.csv"], "would overwrite"),
     ],
 )
 def test_a_fault_gets_a_message_and_no_file(cli, toy, pairs, more, message):

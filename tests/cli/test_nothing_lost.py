@@ -13,8 +13,11 @@ from pathlib import Path
 import pytest
 from filelock import FileLock
 
+from lpfeatures.results._folder import ResultFolder
+
 from ..command import QUICK, finish, logged_runs, start
 from ..networks import related
+from . import files
 
 SMALL = ("run", *QUICK, "--layer", "0", "--no-baselines", "--no-tracking")
 TABLES = ("auroc.csv", "top_k.csv", "importances.csv", "skipped.csv")
@@ -39,7 +42,8 @@ def stop_after_a_new_layer(process, send):
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 def test_a_run_resumed_after_ctrl_c_and_after_a_kill_equals_an_unbroken_one(cli, store_uri):
     related(n=40, layers=12).to_frame().to_csv("net.csv", index=False)
-    command = "run", "net.csv", *QUICK, "--models", "rf"
+    Path("slow.toml").write_text("[models.rf]\nn_estimators = 99")  # so that it can be caught
+    command = "run", "net.csv", *QUICK, "--models", "rf", "--config", "slow.toml"
     first = start(*command, "--jobs", 2, "--no-tracking")
     status, _, err = stop_after_a_new_layer(first, lambda pid: os.killpg(pid, signal.SIGINT))
     assert status == 130 and "--resume" in err and "Traceback" not in err
@@ -66,12 +70,51 @@ def test_a_run_resumed_after_ctrl_c_and_after_a_kill_equals_an_unbroken_one(cli,
 
 
 def test_two_runs_that_start_together_on_a_new_store_both_finish(tmp_path):
-    both = [start("run", *QUICK, "--layer", 0, cwd=tmp_path) for _ in range(2)]
+    # With a second core, a second process does the logging.
+    both = [start("run", *QUICK, "--layer", 0, "--jobs", jobs, cwd=tmp_path) for jobs in (1, 2)]
     for status, _, err in [finish(process) for process in both]:
         assert status == 0 and all(line.endswith(" ...") for line in err.splitlines()), err
     assert len(list(tmp_path.glob("results/synthetic-holdout-*/report.html"))) == 2
     runs = logged_runs(f"sqlite:///{tmp_path.as_posix()}/mlflow.db")
     assert [run.info.status for run in runs] == ["FINISHED"] * 2 * (1 + 1 + 7)
+    figures = {(run.info.run_name, *sorted(run.data.metrics.items())) for run in runs}
+    assert len(figures) == 1 + 1 + 7 and len(list(tmp_path.glob("mlruns/**/report.html"))) == 2
+
+
+def test_one_seed_gives_the_same_figures_on_workers_on_a_cluster_and_resumed(cli, monkeypatch):
+    """With all that a network can hold, a score of the user's, and the time protocol."""
+    distributed = pytest.importorskip("distributed")
+    Path("mine.py").write_text(files.OWN_SCORE)
+    command = (
+        *("run", files.messages(), "--directed", "--weighted", "--protocol", "time"),
+        *("--models", "rf,lightgbm", "--features", "all+direction+weights+temporal"),
+        *("--heuristics", "katz", "--scores", "mine=mine:shared", "--no-tracking"),
+    )
+    assert cli(*command, "--out", "one", "--jobs", 1).status == 0
+
+    with monkeypatch.context() as patch:
+        patch.setattr("lpfeatures.evaluation._workers._START_SECONDS", 0)  # so that workers start
+        assert cli(*command, "--out", "workers", "--jobs", 2).status == 0
+    with distributed.LocalCluster(
+        n_workers=1, threads_per_worker=2, processes=False, protocol="tcp://",
+        host="127.0.0.1", dashboard_address=None,
+    ) as cluster:  # fmt: skip
+        assert cli(*command, "--out", "far", "--scheduler", cluster.scheduler_address).status == 0
+        assert sum(worker.state.executed_count for worker in cluster.workers.values()) >= 2
+
+    keep = ResultFolder.save_part
+
+    def keep_and_stop(*arguments):
+        keep(*arguments)
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr(ResultFolder, "save_part", keep_and_stop)
+        ends = [cli(*command, "--out", "resumed", "--resume", "--jobs", 1).status for _ in range(4)]
+    assert ends == [130, 130, 130, 0]  # two layers and the baselines
+    for folder in ("workers", "far", "resumed"):
+        for name in TABLES:
+            assert Path(folder, name).read_bytes() == Path("one", name).read_bytes(), (folder, name)
 
 
 def test_earlier_results_are_replaced_only_when_asked(cli):
@@ -105,7 +148,7 @@ def test_a_users_own_file_is_not_taken_for_a_result(cli):
 
 
 def test_a_folder_of_a_later_format_is_refused(cli):
-    Path("run.json").write_text(json.dumps({"format_version": 2}))
+    Path("run.json").write_text(json.dumps({"format_version": 3}))
     assert "Upgrade lpfeatures" in cli("log", ".").err
 
 

@@ -44,6 +44,37 @@ def test_help_loads_no_numerical_library():
     assert not {"numpy", "pandas", "sklearn", "mlflow", "matplotlib"} & set(done.stderr.split())
 
 
+@pytest.mark.real_data
+def test_info_loads_no_library_of_the_heavy_work():
+    code = (
+        "import sys; from lpfeatures.cli._app import main\n"
+        "try: main(['info', 'aarhus'])\n"
+        "except SystemExit: print(*sys.modules, file=sys.stderr)"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, encoding="utf-8")
+    heavy = {"sklearn", "numba", "networkx", "mlflow", "matplotlib", "scipy.stats"}
+    assert "620 edges" in done.stdout and not heavy & set(done.stderr.split())
+
+
+def test_compiling_is_announced_once_for_each_module(capsys):
+    from numba import njit
+
+    from lpfeatures.cli._compiling import announcing_compilation
+
+    def compile_in(module):
+        def function():
+            return 1
+
+        function.__module__ = module
+        njit(function)()
+
+    with announcing_compilation():
+        for module in ("theirs", "lpfeatures.a._b_c", "lpfeatures.a._b_c"):
+            compile_in(module)
+    lines = capsys.readouterr().err.splitlines()
+    assert lines[0].startswith("Compiling") and lines[1:] == ["  a: b c ..."]
+
+
 def test_the_command_writes_shows_and_logs_the_figures_of_the_library(cli, store_uri, edges):
     status, out, err = cli(
         *("run", edges, "--out", "out", "--models", "logreg,nb", "--heuristics", "cn,katz"),
@@ -167,7 +198,7 @@ def test_a_new_score_appears_in_the_command(cli, edges, monkeypatch):
         (["--protocol", "holdot"], "Did you mean 'holdout'"),
         (["--heuristics", "kats"], "Did you mean 'katz'"),
         (["--beta", "0.9"], "Katz needs beta below"),
-        (["--beta", "big"], "--beta must be"),
+        (["--beta", "big"], "beta must be"),
         (["--repeats", "0"], "at least 1"),
         (["--hide", "some"], "hide"),
         (["--jobs", "0"], "number of cores"),
@@ -187,20 +218,6 @@ def test_a_fault_gets_one_message_before_any_work(cli, edges, arguments, message
     assert [path.name for path in Path().iterdir()] == ["net.csv"]
 
 
-def test_a_cluster_gives_the_figures_of_a_local_run(cli, edges):
-    distributed = pytest.importorskip("distributed")
-    common = "run", edges, *QUICK, "--no-baselines", "--no-tracking"
-    with distributed.LocalCluster(
-        n_workers=1, threads_per_worker=1, processes=False, protocol="tcp://",
-        host="127.0.0.1", dashboard_address=None,
-    ) as cluster:  # fmt: skip
-        cli(*common, "--out", "far", "--scheduler", cluster.scheduler_address)
-        (worker,) = cluster.workers.values()
-        assert worker.state.executed_count >= 3
-    cli(*common, "--out", "near")
-    assert Path("far/auroc.csv").read_text() == Path("near/auroc.csv").read_text()
-
-
 def test_each_layers_best_pipeline_predicts_in_a_new_process(cli, store_uri, edges):
     arguments = "run", edges, *QUICK, "--models", "nb,logreg", "--out", "out", "--no-baselines"
     assert cli(*arguments, "--log-models").status == 0
@@ -208,6 +225,7 @@ def test_each_layers_best_pipeline_predicts_in_a_new_process(cli, store_uri, edg
     (parent,) = logged_runs(store_uri, "summary")
     code = f"""
 import json, mlflow, pandas
+mlflow.set_tracking_uri("{store_uri}")
 run = mlflow.get_run("{parent.info.run_id}")
 model = mlflow.pyfunc.load_model("runs:/{parent.info.run_id}/L1")
 scores = model.predict(pandas.read_csv("pairs.csv", dtype=str))[:, 1]

@@ -2,11 +2,13 @@ import json
 import shutil
 from pathlib import Path
 
+import networkx as nx
 import pandas as pd
 import pytest
 
 import lpfeatures as lp
 
+from ..cli.files import purchases
 from ..command import logged_runs
 from .samples import PAIRS, STORED, VALUES, needs_the_same
 
@@ -40,6 +42,27 @@ def test_a_half_finished_folder_resumes(cli):
     status, _, err = cli(*RUN, "--config", STORED / "study.toml", "--out", "old", "--resume")
     assert status == 0 and "2 layers (1 done before)" in err
     assert_the_releases_tables("old")
+
+
+@pytest.mark.parametrize("kind", ["attributes", "two-mode"])
+def test_it_resumes_though_its_file_is_now_read_more_fully(cli, kind):
+    """The release read neither, so its folder for such a file is that of the plain edges."""
+    edges = pd.read_csv(purchases() if kind == "two-mode" else STORED / "toy.csv", dtype=str)
+    graph = nx.from_pandas_edgelist(edges)
+    nx.write_graphml(graph, "net.graphml")
+    command = *RUN, "net.graphml", "--models", "nb", "--no-baselines", "--out", "old"
+    assert cli(*command, "--no-two-mode").status == 0
+    manifest = json.loads(Path("old/run.json").read_text())
+    Path("old/run.json").write_text(json.dumps(manifest | {"format_version": 1, "finished": None}))
+    before = Path("old/auroc.csv").read_text()
+    if kind == "attributes":
+        nx.set_node_attributes(graph, {x: int(x) % 3 for x in graph}, "floor")
+        nx.write_graphml(graph, "net.graphml")
+    status, _, err = cli(*command, "--resume")
+    if kind == "two-mode":
+        assert status == 2 and "--no-two-mode reads it alike" in err
+        status = cli(*command, "--resume", "--no-two-mode").status
+    assert status == 0 and Path("old/auroc.csv").read_text() == before
 
 
 def test_a_saved_ranker_gives_its_stored_list():

@@ -6,7 +6,7 @@ import pytest
 from sklearn.tree import DecisionTreeClassifier
 
 import lpfeatures as lp
-from lpfeatures.results._config import read_configs
+from lpfeatures.results._config_file import read_configs
 from lpfeatures.results._config_models import build_model, with_own_penalty
 
 from ..command import logged_runs
@@ -108,7 +108,7 @@ def test_a_penalty_is_given_as_either_version_of_scikit_learn_spells_it():
         ("layers = [[1]]", "list of names"),
         ("repeats = 'two'", "whole number"),
         ("seed = ", "line 1"),
-        ("format_version = 2", "Upgrade"),
+        ("format_version = 3", "Upgrade"),
     ],
 )
 def test_a_fault_in_the_file_is_named(tmp_path, text, message):
