@@ -40,7 +40,7 @@ def spaces_of(
     detect: bool,
     lean: np.ndarray | None = None,
 ) -> tuple[PairSpace, ...]:
-    """Each layer's admissible pairs. `lean` is a node's rows as a source, less those as a target."""
+    """Each layer's admissible pairs. `lean` is a node's rows as source, less those as target."""
     kinds: list[np.ndarray | None] = [None if types is None else types.codes] * len(keys)
     if types is None and detect:
         kinds = _detected_sides(n, keys, directed, lean)

@@ -40,7 +40,7 @@ class Asked:
                 )
 
     def directed_layers(self, layers: Labels, undirected: Collection[int] = ()) -> list[bool]:
-        """Whether each layer keeps its direction. A layer that is named keeps it, however marked."""
+        """Whether each layer keeps its direction. One that is named does, however marked."""
         given = self.directed
         if given is None or isinstance(given, bool | np.bool_):
             return [bool(given) and layer not in undirected for layer in range(len(layers))]

@@ -70,22 +70,6 @@ class IndexedNetwork:
     def __reduce__(self) -> tuple[Any, ...]:
         return IndexedNetwork, tuple(getattr(self, f.name) for f in fields(self) if f.init)
 
-    @classmethod
-    def from_codes(
-        cls,
-        nodes: Labels,
-        layers: Labels,
-        source: np.ndarray,
-        target: np.ndarray,
-        layer: np.ndarray,
-        dropped: Mapping[str, int] | None = None,
-        notes: Iterable[str] = (),
-    ) -> "IndexedNetwork":
-        from ._build import Asked, Rows, build
-
-        rows = Rows(nodes, layers, source, target, layer, dropped=dropped or {}, notes=list(notes))
-        return build(rows, Asked())
-
     @property
     def n(self) -> int:
         return len(self.nodes)

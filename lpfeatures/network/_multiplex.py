@@ -160,7 +160,7 @@ class Multiplex:
         return net.weights_of(code, net.keys[code])
 
     def adjacency(self, layer: Hashable) -> sparse.csr_array:
-        """A new 0/1 matrix of the layer, in the order of `nodes`. An arc runs from row to column."""
+        """A new 0/1 matrix of the layer, in the order of `nodes`. Arcs run from row to column."""
         net, code = self._indexed, self._indexed.layers.code(layer)
         return to_adjacency(net.keys[code], net.n, net.directed[code])
 

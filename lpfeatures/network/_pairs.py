@@ -41,15 +41,21 @@ class PairSpace:
         return int(size @ allowed @ size - size @ allowed.diagonal()) // (2 - self.directed)
 
     @cached_property
-    def two_mode(self) -> bool:
-        """Whether the kinds fall on two sides, so that no pair can have a common neighbour."""
-        if self.allowed is None or not self.allowed.any():
-            return False
-        step = (self.allowed | self.allowed.T).astype(np.float32)
+    def sides(self) -> np.ndarray | None:
+        """Each node's side, if every pair has one end on each. The earlier kinds are False."""
+        kind, allowed = self._kinds
+        step = (allowed | allowed.T).astype(np.float32)
         even = np.eye(len(step), dtype=np.float32) + step @ step
         for _ in range(len(step).bit_length()):
             even = np.sign(even @ even)
-        return not (even * step).any()
+        if not step.any() or (even * step).any():
+            return None
+        return (even.argmax(axis=1) > (even + even @ step > 0).argmax(axis=1))[kind]
+
+    @property
+    def two_mode(self) -> bool:
+        """Whether there are two sides, so that no pair can have a common neighbour."""
+        return self.kind is not None and self.sides is not None
 
     @property
     def folded(self) -> "PairSpace":
@@ -71,6 +77,12 @@ class PairSpace:
         kind, allowed = self._kinds
         kind = np.where(nodes, kind, len(allowed)).astype(np.int32)
         return replace(self, kind=kind, allowed=np.pad(allowed, (0, 1)))
+
+    def touching(self, nodes: np.ndarray) -> "PairSpace":
+        """Only the pairs with an end in the mask `nodes`."""
+        kind, allowed = self._kinds
+        either = np.array([[False, True], [True, True]])
+        return replace(self, kind=2 * kind + nodes, allowed=np.kron(allowed, either))
 
     @classmethod
     def union(cls, spaces: Sequence["PairSpace"]) -> "PairSpace":

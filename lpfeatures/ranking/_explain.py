@@ -1,83 +1,76 @@
 """Why a pair scores as it does."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .._runtime import serial_blas
+from ..features._meaning import COMMON_NEIGHBOURS, OTHER_LAYERS, Input
 from ..heuristics._scorer import Scorer
-from ._fitted import Engine
+from ._engine import Engine
 
 EXPLANATION = ("other_layers", "common_neighbours", "inputs", "reason")
 
 _INPUTS_SHOWN = 5
 _NAMES_IN_A_REASON = 2
-# The first pattern that an input's name matches says in words what kind of evidence it is.
-_WITHIN_A_LAYER = {
-    r"(cn|jc|ra|aa|cross2)(_|$)": "common neighbours",
-    r"l3|katz|rpr|cross3": "longer paths in this layer",
-    r"": "its ends' links in this layer",
-}
-_KINDS = {
-    r"expected_fit|elsewhere_expected|(union|c?cwh_.*)_pa$": "its ends' links in other layers",
-    r"cwc_|ccwh_|elsewhere": "the other layers that have it",
-    r"cross": "walks from this layer into others",
-    r"(union|other)_(degree|layers)|.*_fit_|degree_(?!scaled|low|high)": (
-        "its ends' links in other layers"
-    ),
-    r"cwh_|union_": "closeness across the layers",
-} | _WITHIN_A_LAYER
 
 
 @serial_blas()
 def explanations(engine: Engine, layer: int, u: np.ndarray, v: np.ndarray) -> list[tuple]:
     """The values of `EXPLANATION` for each pair."""
-    net, model, options = engine.net, engine.model, engine.inputs.options
-    graph = engine.inputs.scorer.graphs[layer]
-    by_edges = Scorer(net, replace(options, correlations="edge", threshold=None))
+    net, scorer = engine.inputs.net, engine.inputs.scorer
+    graph = scorer.graphs[layer]
+    by_edges = Scorer(net, replace(scorer.options, correlations="edge", threshold=None))
     correlation = by_edges.correlation("e", [(layer, graph)])[0]
-    kinds = np.array([_kind(name, len(net.keys) == 1) for name in model.names])
     rows = []
     for part in engine.slices(len(u)):
-        effects = model.contributions(engine.prepared(np.array([layer]), u[part], v[part])).T
-        having = engine.inputs.structure.bits(u[part], v[part])
-        shared = graph.adjacency[u[part]].multiply(graph.adjacency[v[part]]).tocsr()
-        for pair, effect in enumerate(effects):
+        having = scorer.present(scorer.keys(u[part], v[part]))
+        shared = graph.adjacency[u[part]].multiply(graph.reversed.adjacency[v[part]]).tocsr()
+        admitted = net.spaces[layer].admits(u[part], v[part])
+        for pair, effect in enumerate(effects(engine, layer, u[part], v[part])):
             others, nodes = (
                 x.indices[x.indptr[pair] : x.indptr[pair + 1]] for x in (having, shared)
             )
             others = others[np.argsort(-correlation[others], kind="stable")]
             layers = {net.layers.as_tuple[i]: float(correlation[i]) for i in others if i != layer}
-            nodes = nodes[np.lexsort((nodes, graph.degree[nodes]))]
+            nodes = nodes[np.lexsort((nodes, graph.folded.degree[nodes]))]
             neighbours = net.nodes.values[nodes].tolist()
-            most = np.argsort(-abs(effect), kind="stable")[:_INPUTS_SHOWN]
-            inputs = {model.names[i]: float(effect[i]) for i in most}
-            by_kind = {kind: float(effect[kinds == kind].sum()) for kind in _KINDS.values()}
-            rows.append((layers, neighbours, inputs, _reason(layers, neighbours, by_kind)))
+            most = sorted(effect, key=lambda x: -abs(effect[x]))[:_INPUTS_SHOWN]
+            reason = _reason(layers, neighbours, effect)
+            if not admitted[pair]:
+                most, reason = [], "this layer never links these kinds of node"
+            rows.append((layers, neighbours, {x.name: effect[x] for x in most}, reason))
     return rows
 
 
-def _kind(name: str, one_layer: bool) -> str:
-    kinds = _KINDS
-    if one_layer:  # it is its own union, and CWH is its own score
-        kinds, name = _WITHIN_A_LAYER, re.sub(r"^(union|c?cwh_[^_]+)_", "", name)
-    return next(kind for pattern, kind in kinds.items() if re.match(pattern, name))
+def effects(engine: Engine, layer: int, u: np.ndarray, v: np.ndarray) -> Iterator[dict]:
+    """For each pair of a block, what each `Input` adds to its log-odds."""
+    found: list[Any] = [None] * len(u)
+    for fitted, pairs in engine.models(u, v):
+        inputs = [engine.inputs.meanings[name] for name in fitted.model.names]
+        z = engine.prepared(fitted, np.array([layer]), u[pairs], v[pairs])
+        added = fitted.model.contributions(z, np.array([x.of_layer for x in inputs]))
+        for pair, values in zip(np.arange(len(u))[pairs], added.T, strict=True):
+            found[pair] = inputs, values
+    return (dict(zip(inputs, values.tolist(), strict=True)) for inputs, values in found)
 
 
-def _reason(layers: dict[Any, float], neighbours: list[Any], by_kind: dict[str, float]) -> str:
+def _reason(layers: dict[Any, float], neighbours: list[Any], effect: dict[Input, float]) -> str:
+    by_kind: dict[str, float] = {}
+    for meaning, added in effect.items():
+        by_kind[meaning.evidence] = by_kind.get(meaning.evidence, 0.0) + added
     facts = []
     if layers:
         named = [f"{label} (r={c:.2f})" for label, c in layers.items()]
         facts.append(f"linked in {_some(named)}")
     else:
-        del by_kind["the other layers that have it"]
+        by_kind.pop(OTHER_LAYERS, None)
     if neighbours:
         facts.append(f"both link to {_some(neighbours)}")
     else:
-        del by_kind["common neighbours"]
+        by_kind.pop(COMMON_NEIGHBOURS, None)
     kind = max(by_kind, key=by_kind.__getitem__)
     facts.append(f"counts most: {kind}" if by_kind[kind] > 0 else "nothing counts for it")
     return " ".join("; ".join(facts).split())

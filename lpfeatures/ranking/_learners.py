@@ -7,12 +7,14 @@ import numpy as np
 from scipy import linalg, optimize
 from scipy.special import expit
 
-UNITS = 16
+UNITS = 16  # of the hidden layer. Each costs as much to score as the linear part does
 
 _MOST_NEWTON_STEPS = 25
 _TOLERANCE = 1e-4  # a step that lowers the loss by less than this share is the last
-_STEPS, _BATCH, _RATE = 600, 512, 5e-3
-_UNIT_PENALTY = 100.0
+_STEPS, _BATCH = 600, 512  # of the hidden layer's training, which so takes the same time anywhere
+_RATE = 5e-3  # Adam's first. A higher one gets further in those steps, and ends noisier
+_UNIT_PENALTY = 100.0  # less lets the units learn the real missing links as non-edges
+_EASE, _LEAST_EASE = 4, 0.002  # how much more often a batch draws a hard non-edge than an easy one
 
 
 def logistic(
@@ -64,7 +66,7 @@ def hidden_layer(
     parts = [hidden, offsets, output]
     means, squares = [0 * x for x in parts], [0 * x for x in parts]
     # Batches favour the examples that the base finds hard, and their weights undo that.
-    ease = np.where(y, 1, np.minimum(4 * expit(base) + 0.002, 1))
+    ease = np.where(y, 1, np.minimum(_EASE * expit(base) + _LEAST_EASE, 1))
     line = np.cumsum(weight * ease)
     hits = max(weight[y].sum(), 1)
     share = (line[-1] / (ease * hits * _BATCH)).astype(np.float32)

@@ -1,6 +1,6 @@
 """The fitted model, as plain numbers: a linear score plus one hidden layer."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -38,12 +38,19 @@ class Model:
     def log_odds(self, z: np.ndarray) -> np.ndarray:
         return _forward(z, self.linear, self.hidden, self.offsets, self.output) + self.intercept
 
-    def contributions(self, z: np.ndarray) -> np.ndarray:
+    def rescaled(self, slope: float, shift: float) -> "Model":
+        """The model whose log-odds are `slope` times these, plus `shift`."""
+        linear, output = (np.float32(slope) * x for x in (self.linear, self.output))
+        return replace(self, intercept=slope * self.intercept + shift, linear=linear, output=output)
+
+    def contributions(self, z: np.ndarray, of_layer: np.ndarray) -> np.ndarray:
         """What each input adds to the log-odds, against an average example in the same layer.
+
+        `of_layer` marks the inputs that describe the layer.
 
         These are integrated gradients (Sundararajan, Taly and Yan, ICML 2017).
         """
-        of_layer = np.array([name.startswith("layer_") for name in self.names])[:, None]
+        of_layer = of_layer[:, None]
         start = self.hidden @ (z * of_layer) + self.offsets[:, None]
         moved = z * ~of_layer
         change = self.hidden @ moved

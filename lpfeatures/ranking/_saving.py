@@ -3,7 +3,8 @@
 import json
 import zipfile
 import zlib
-from dataclasses import fields
+from collections.abc import Mapping
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,46 +12,46 @@ import numpy as np
 
 from .._errors import InputError
 from .._version import __version__
-from ..heuristics._scorer import ScoreOptions
+from ..heuristics._options import ScoreOptions
 from ..io._atomic import StrPath, atomic_path
 from ..network._indexed import IndexedNetwork
-from ..network._keys import key_ends
-from ..network._labels import Labels
 from ._examples import Cells
 from ._fitted import Fitted
+from ._missing import MissingLinks
 from ._model import Model
+from ._stored_network import Arrays, require, restored, stored, tuples
+from ._task import TASKS
 
-FORMAT, VERSION = "lpfeatures ranker", 1
+FORMAT, VERSION = "lpfeatures ranker", 2
 
 _WEIGHTS = ("scale", "centre", "linear", "hidden", "offsets", "output")
+_NEW_NODES = "new_nodes_"  # starts the names of the second model's entries
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, MemoryError),
-    *(KeyError, TypeError, ValueError, AttributeError),
+    *(KeyError, IndexError, TypeError, ValueError, AttributeError),
 )
 
 
 def save(fitted: Fitted, random_state: int, path: StrPath) -> None:
-    net, model = fitted.net, fitted.model
-    header = {
+    header, arrays = stored(fitted.net)
+    header |= {
         "format": FORMAT,
         "version": VERSION,
         "written_by": __version__,
-        "nodes": net.nodes.as_tuple,
-        "layers": net.layers.as_tuple,
-        "options": vars(fitted.options),
+        "options": fitted.options.as_dict() | {"scores": list(fitted.options.scores or ())},
         "random_state": random_state,
-        "inputs": model.names,
-        "intercept": model.intercept,
     }
-    arrays = {
-        "header": np.frombuffer(json.dumps(header, default=_plain).encode(), np.uint8),
-        "edges": np.concatenate(net.keys),
-        "sizes": np.array([len(keys) for keys in net.keys]),
-        **{name: getattr(model, name) for name in _WEIGHTS},
-        **{f"hold_out_{name}": values for name, values in vars(fitted.hold_out).items()},
-    }
+    for start, part in (("", fitted), (_NEW_NODES, fitted.for_new_nodes)):
+        if part is not None:
+            task, model = part.task, part.model
+            entries = {"task": task.name, "task_options": vars(task), "inputs": model.names}
+            header |= {start + k: x for k, x in (entries | {"intercept": model.intercept}).items()}
+            arrays |= {start + name: getattr(model, name) for name in _WEIGHTS}
+            arrays |= {f"{start}hold_out_{name}": x for name, x in vars(part.hold_out).items()}
+            arrays |= {f"{start}learnt_{name}": x for name, x in part.learnt.items()}
+    arrays["header"] = np.frombuffer(json.dumps(header, default=_plain).encode(), np.uint8)
     with atomic_path(path) as temporary, temporary.open("wb") as file:
-        np.savez_compressed(file, **arrays)
+        np.savez_compressed(file, **arrays)  # type: ignore[arg-type]
 
 
 def _plain(value: object) -> Any:
@@ -62,17 +63,18 @@ def _plain(value: object) -> Any:
     )
 
 
-def load(path: StrPath) -> tuple[Fitted, int]:
-    """The ranker and its seed."""
+def load(path: StrPath, scores: Mapping[str, Any] | None) -> tuple[Fitted, int]:
+    """The ranker and its seed. `scores` has the user's own functions, which no file holds."""
     try:
         with (
             Path(path).expanduser().open("rb") as file,
             np.load(file, allow_pickle=False) as arrays,
         ):
             header = json.loads(arrays["header"].tobytes())
-            _require(header["format"] == FORMAT)
-            if header["version"] <= VERSION:
-                return _from_version_1(header, arrays), header["random_state"]
+            require(header["format"] == FORMAT)
+            readable = header["version"] <= VERSION
+            if readable:
+                fitted, seed = _restored(header, arrays), int(header["random_state"])
     except OSError as error:
         raise InputError(
             f"Cannot read {path}: {error.strerror or error}. Check the path."
@@ -82,37 +84,53 @@ def load(path: StrPath) -> tuple[Fitted, int]:
             f"{path} is not a saved ranker, or is cut off or damaged. Copy it again, or fit and "
             "save a new one."
         ) from error
-    raise InputError(
-        f"{path} is a ranker in the newer format {header['version']}, and lpfeatures {__version__} "
-        f"reads up to format {VERSION}. Upgrade lpfeatures."
+    if not readable:
+        raise InputError(
+            f"{path} is a ranker in the newer format {header['version']}, and lpfeatures "
+            f"{__version__} reads up to format {VERSION}. Upgrade lpfeatures."
+        )
+    return _with_scores(fitted, scores, path), seed
+
+
+def _restored(header: dict[str, Any], arrays: Arrays) -> Fitted:
+    net = restored(header, arrays)
+    options = ScoreOptions(**{name: tuples(value) for name, value in header["options"].items()})
+    fitted = _part("", net, options, header, arrays)
+    if f"{_NEW_NODES}task" not in header:
+        return fitted
+    return replace(fitted, for_new_nodes=_part(_NEW_NODES, net, options, header, arrays))
+
+
+def _part(
+    start: str, net: IndexedNetwork, options: ScoreOptions, header: dict[str, Any], arrays: Arrays
+) -> Fitted:
+    weights = {name: np.ascontiguousarray(arrays[start + name], np.float32) for name in _WEIGHTS}
+    names, intercept = tuple(header[f"{start}inputs"]), float(header[f"{start}intercept"])
+    model = Model(names, intercept=intercept, **weights)
+    inputs, units = len(model.names), len(model.output)
+    shapes = [(inputs,)] * 3 + [(units, inputs), (units,), (units,)]
+    require([x.shape for x in weights.values()] == shapes)
+    require(all(np.isfinite(x).all() for x in weights.values()))
+    cells = Cells(**{x.name: arrays[f"{start}hold_out_{x.name}"] for x in fields(Cells)})
+    require(all(x.shape == (len(cells.key),) for x in vars(cells).values()))
+    task = TASKS[header.get(f"{start}task", MissingLinks.name)]
+    front = f"{start}learnt_"
+    learnt = {name.removeprefix(front): arrays[name] for name in arrays if name.startswith(front)}
+    return Fitted(
+        net, options, model, cells, task(**header.get(f"{start}task_options", {})), learnt
     )
 
 
-def _from_version_1(header: dict[str, Any], arrays: Any) -> Fitted:
-    nodes = Labels("node", map(_tuples, header["nodes"]))
-    layers = Labels("layer", map(_tuples, header["layers"]))
-    edges, sizes = arrays["edges"].astype(np.int64, casting="safe"), arrays["sizes"]
-    _require(sizes.shape == (len(layers),) and edges.shape == (sizes.sum(),) and len(nodes) > 1)
-    keys = tuple(np.split(edges, np.cumsum(sizes)[:-1]))
-    # The kernels check no bounds, so nothing malformed may reach them.
-    u, v = key_ends(edges, len(nodes))
-    _require(((u >= 0) & (u < v)).all() and all((np.diff(part) > 0).all() for part in keys))
-    weights = {name: np.ascontiguousarray(arrays[name], np.float32) for name in _WEIGHTS}
-    model = Model(tuple(header["inputs"]), intercept=float(header["intercept"]), **weights)
-    inputs, units = len(model.names), len(model.output)
-    shapes = [(inputs,)] * 3 + [(units, inputs), (units,), (units,)]
-    _require([x.shape for x in weights.values()] == shapes)
-    _require(all(np.isfinite(x).all() for x in weights.values()))
-    cells = Cells(**{field.name: arrays[f"hold_out_{field.name}"] for field in fields(Cells)})
-    _require(all(x.shape == (len(cells.key),) for x in vars(cells).values()))
-    options = ScoreOptions(**{name: _tuples(value) for name, value in header["options"].items()})
-    return Fitted(IndexedNetwork(nodes, layers, keys), options, model, cells)
-
-
-def _tuples(value: Any) -> Any:
-    return tuple(map(_tuples, value)) if isinstance(value, list) else value
-
-
-def _require(sound: Any) -> None:
-    if not sound:
-        raise ValueError("the parts of the file do not fit together")
+def _with_scores(fitted: Fitted, given: Any, path: StrPath) -> Fitted:
+    """The file names the scores. Each needs its function again."""
+    names, given = fitted.options.scores or (), ScoreOptions(scores=given).checked().scores or {}
+    if set(names) != set(given):
+        wanted = ", ".join(f"{name!r}: function" for name in names)
+        raise InputError(
+            f"{path} was fitted with scores of your own, and a file holds no code. Load it with "
+            f"scores={{{wanted}}}."
+            if names
+            else f"{path} was fitted without scores of your own. Leave out scores=."
+        )
+    options = replace(fitted.options, scores={name: given[name] for name in names} or None)
+    return replace(fitted, options=options)

@@ -5,23 +5,29 @@ heart. So the candidates are linear and strongly penalised, the hidden layer onl
 and the best single heuristic stands beside them.
 """
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from .._runtime import thread_map
-from ._examples import FOLDS, Cells
+from ..features._meaning import Input
+from ._examples import Cells
 from ._learners import hidden_layer, logistic
 from ._model import Model, squash
 
-_PARTS = 3  # of the pairs, each held out in turn
+_PARTS = 3  # of the pairs, each held out in turn. More train on more, and cost a fit each
 # The linear candidates: the penalty, and whether evidence of closeness may only count for a pair.
+# A stiff one cannot learn noise, and a loose one can follow a large network's detail.
 _LINEAR = ((300.0, False), (30.0, True), (10.0, False))
-_EITHER_SIGN = re.compile(r"(?!cross).*_(low|high)$|layer_|.*expected|(.*_)?pa(_|$)")
-_BLEND_PRIOR = (0.3, 0.6, 0.1, 0.0, 0.0)  # the linear ones, the hidden layer, the heuristic
-_BLEND_PENALTY = 30.0
+# The blend that few examples fall back on: the linear ones, the hidden layer, the heuristic.
+_BLEND_PRIOR = (0.3, 0.6, 0.1, 0.0, 0.0)
+_BLEND_PENALTY = 30.0  # about as many hidden edges as it takes to overrule that
 _INTERCEPT_PENALTY = 1e-3  # keeps it finite where all examples are of one class
+# A layer counts by this power of its size: 1 favours the large, and 0 the noise of the small.
+_SIZE_POWER = 0.5
+_SMALLEST_LAYER = 5  # hidden edges added to each size, so that a tiny layer does not weigh much
+_CONSTANT = 1e-4  # an input that spreads less gets no weight
+_IDLE = 1e-4  # a hidden unit that can add less is dropped; the penalty leaves many so
 
 
 @dataclass(frozen=True)
@@ -39,21 +45,22 @@ class _Examples:
 
 
 def train(
-    cells: Cells, names: list[str], values: np.ndarray, heuristics: int, seed: int, threads: int
+    cells: Cells, inputs: list[Input], values: np.ndarray, seed: int, threads: int
 ) -> tuple[Model, np.ndarray]:
     """The model, and each cell's log-odds from candidates that never saw its pair.
 
-    `values` has a row for each of `names`, of which the first `heuristics` are the paper's.
+    `values` has a row for each of `inputs`.
     """
     scale = np.array([np.median(abs(x[x != 0])) if x.any() else 1 for x in values], np.float32)
     z, centre, spread = _standardise(squash(values, scale))
     data = _Examples(z, cells.hidden, cells.weight * _layer_weights(cells))
-    signed = np.array([-np.inf if _EITHER_SIGN.match(x) else 0.0 for x in names] + [-np.inf])
+    signed = np.array([0.0 if x.rises else -np.inf for x in inputs] + [-np.inf])
     linear = _linear(data, signed, None)
     rng = np.random.default_rng([seed, 1])
     pairs, which = np.unique(cells.key, return_inverse=True)
     part = rng.integers(_PARTS, size=len(pairs))[which]
-    best = int(np.argmax([_mean_precision(cells, z[:, i]) for i in range(heuristics)]))
+    rivals = [i for i, x in enumerate(inputs) if x.alone] or [0]
+    best = rivals[int(np.argmax([_mean_precision(cells, z[:, i]) for i in rivals]))]
     held = np.ones((len(z), len(_BLEND_PRIOR) + 1))
     held[:, -2] = z[:, best]
 
@@ -73,17 +80,17 @@ def train(
     b = blend[: len(linear)] @ linear
     b[best] += blend[-2]
     output *= blend[len(linear)]
-    used = abs(output) * np.linalg.norm(hidden, axis=1) > 1e-4  # the penalty leaves many idle
+    used = abs(output) * np.linalg.norm(hidden, axis=1) > _IDLE
     weights = b[:-1] / spread, hidden[used] / spread, offsets[used], output[used]
     intercept = b[-1] + blend[-1] + np.maximum(offsets[~used], 0) @ output[~used]
     single = (x.astype(np.float32) for x in weights)
-    model = Model(tuple(names), scale, centre, float(intercept), *single)
+    model = Model(tuple(x.name for x in inputs), scale, centre, float(intercept), *single)
     return model, held @ blend
 
 
 def _standardise(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     centre, spread = values.mean(axis=1), values.std(axis=1)
-    spread[spread < 1e-4] = np.inf  # a constant input gets no weight
+    spread[spread < _CONSTANT] = np.inf
     z = np.ones((values.shape[1], len(values) + 1), np.float32)
     z[:, :-1] = ((values - centre[:, None]) / spread[:, None]).T
     return z, centre, spread
@@ -91,9 +98,11 @@ def _standardise(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray
 
 def _layer_weights(cells: Cells) -> np.ndarray:
     """A layer counts by the root of its size, and the hidden edges by 1 each on average."""
-    weight = (np.bincount(cells.layer, cells.hidden) + 5)[cells.layer] ** -0.5
-    passes = np.ceil((cells.round.max() + 1) / FOLDS)
-    return weight / (weight[cells.hidden].mean() * passes)
+    sizes = np.bincount(cells.layer, cells.hidden * cells.weight) + _SMALLEST_LAYER
+    weight = sizes[cells.layer] ** (_SIZE_POWER - 1)
+    # An edge that two rounds hid is still one edge.
+    edges = len(np.unique(np.stack([cells.layer, cells.key])[:, cells.hidden], axis=1).T)
+    return weight * edges / (weight * cells.weight)[cells.hidden].sum()
 
 
 def _linear(data: _Examples, signed: np.ndarray, starts: np.ndarray | None) -> np.ndarray:

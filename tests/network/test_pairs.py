@@ -70,8 +70,13 @@ def test_a_draw_follows_the_weights_of_sources_and_targets():
 
 @pytest.mark.parametrize(
     ("links", "two_mode"),
-    [([(0, 1)], True), ([(0, 1), (1, 2)], True), ([(0, 1), (1, 1)], False)]
-    + [([(0, 1), (1, 2), (0, 2)], False), ([], False)],  # noqa: RUF005
+    [
+        ([(0, 1)], True),
+        ([(0, 1), (1, 2)], True),
+        ([(0, 1), (1, 1)], False),
+        ([(0, 1), (1, 2), (0, 2)], False),
+        ([], False),
+    ],
 )
 def test_a_space_is_two_mode_if_its_kinds_have_no_odd_cycle(links, two_mode):
     allowed = np.zeros((3, 3), bool)

@@ -41,12 +41,13 @@ def test_it_is_at_chance_on_noise():
     assert rows["accuracy"].mean() == pytest.approx(rows["chance"].mean(), abs=0.015)
 
 
+@pytest.mark.filterwarnings("ignore:Taken as two-mode")
 def test_it_beats_every_heuristic_where_the_layers_follow_different_rules():
     rng, node = np.random.default_rng(0), np.arange(120)
     cliques = node[:, None] // 10 == node // 10
     two_sided = (node[:, None] % 6 == node % 6) & (node[:, None] // 60 != node // 60)
     net = networks.from_masks([cliques, two_sided] & (rng.random((2, 120, 120)) < 0.9))
-    ours, theirs = rows_and_baselines(net)
+    ours, theirs = rows_and_baselines(lp.Multiplex.from_scipy(net.to_scipy(), two_mode=False))
     assert ours["accuracy"].mean() > 1.2 * theirs.groupby("heuristic")["accuracy"].mean().max()
 
 

@@ -7,8 +7,9 @@ from sklearn.metrics import roc_auc_score
 import lpfeatures as lp
 from lpfeatures.heuristics._scorer import ScoreOptions
 from lpfeatures.network._multiplex import indexed
-from lpfeatures.ranking._examples import FOLDS, make_examples
+from lpfeatures.ranking._examples import make_examples
 from lpfeatures.ranking._learners import hidden_layer, logistic
+from lpfeatures.ranking._missing import FOLDS, MissingLinks
 from lpfeatures.ranking._model import Model
 
 from .. import networks
@@ -21,8 +22,8 @@ def test_the_logistic_fit_is_scikit_learns_less_the_inputs_that_a_bound_rules_ou
     y = rng.random(2000) < expit(z @ [1, 0.5, -1])
     free = [True, True, lowest < 0]
     expected = np.zeros(3)
-    theirs = LogisticRegression(C=1 / 20, fit_intercept=False, tol=1e-9)
-    expected[free] = theirs.fit(z[:, free], y, weight).coef_[0]
+    theirs = LogisticRegression(fit_intercept=False, tol=1e-9)
+    expected[free] = theirs.fit(z[:, free], y, weight / 20).coef_[0]
     got = logistic(z, y, weight, np.full(3, 20.0), np.full(3, lowest), np.zeros(3))
     np.testing.assert_allclose(got, expected, atol=1e-3)
 
@@ -46,13 +47,20 @@ def test_the_log_odds_follow_the_formula_and_the_contributions_add_up_to_them():
 
     np.testing.assert_allclose(model.log_odds(z), formula(z), atol=1e-5)
     average = formula(z * [[0], [0], [1]])
-    np.testing.assert_allclose(model.contributions(z).sum(axis=0), formula(z) - average, atol=1e-3)
+    np.testing.assert_allclose(
+        model.contributions(z, np.array([False, False, True])).sum(axis=0),
+        formula(z) - average,
+        atol=1e-3,
+    )
 
 
 def test_examples_hide_each_edge_once_and_their_weights_stand_for_all_non_edges():
     net = networks.noise(n=200, layers=2, p=0.03)
     options = ScoreOptions(heuristics="cn")
-    cells, names, values = make_examples(indexed(net), options, 0, 1, lambda share: None)
+    task, rng = MissingLinks(), np.random.default_rng(0)
+    rounds = task.rounds(indexed(net), rng)
+    cells, inputs, values = make_examples(task, rounds, options, rng, 1, lambda share: None)
+    names = [x.name for x in inputs]
     for layer, label in enumerate(net.layers):
         edges, here = net.edges(label) @ [200, 1], cells.layer == layer
         assert sorted(cells.key[here & cells.hidden]) == sorted(edges)

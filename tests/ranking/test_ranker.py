@@ -61,8 +61,8 @@ def test_a_nodes_list_has_it_as_the_source(ranker):
 def test_the_expected_precision_comes_true_when_a_tenth_is_hidden():
     whole = networks.related(n=120, layers=4)
     net, missing = without_a_tenth(whole)
-    precision = len(links(lp.LinkRanker().fit(net).top(k=200)) & missing) / 200
-    best = lp.LinkRanker().fit(whole).top(k=200)
+    best = lp.LinkRanker().fit(net).top(k=200)
+    precision = len(links(best) & missing) / 200
     assert best.attrs["better_than_chance"] and precision > 15 * best.attrs["chance"]
     assert best.attrs["expected_precision"] == pytest.approx(precision, abs=0.08)
     assert best.attrs["chance"] == pytest.approx(

@@ -90,8 +90,8 @@ def test_a_cut_off_or_foreign_file_is_refused(file, spoil):
 
 
 def test_a_newer_file_asks_for_an_upgrade(file):
-    rewrite(file, {"version": 2})
-    with pytest.raises(lp.InputError, match=r"newer format 2.*Upgrade"):
+    rewrite(file, {"version": 3})
+    with pytest.raises(lp.InputError, match=r"newer format 3.*Upgrade"):
         lp.LinkRanker.load(file)
 
 

@@ -1,0 +1,166 @@
+"""A fitted ranker on integers: scoring, and the search for the best cells."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import count
+
+import numpy as np
+
+from .._runtime import serial_blas, thread_map
+from ..network._keys import distinct, key_ends, pair_keys
+from ._fitted import Fitted, Report
+from ._hold_out import links_of
+from ._inputs import Inputs, by_layer
+from ._pool import Pool
+from ._recall import Recall
+
+Listed = tuple[np.ndarray, np.ndarray, np.ndarray]  # the layers, keys and log-odds of cells
+
+_SHORTLIST = 1000  # cells kept of each layer, so that later lists need no new search
+_BLOCKS_A_MERGE = 16  # more keep the threads busy, and hold more scores at once
+
+
+class Engine:
+    """Scores from a fitted ranker. What it derives from the network is built on first use."""
+
+    def __init__(self, fitted: Fitted, threads: int) -> None:
+        self.fitted, self.net, self.threads = fitted, fitted.net, threads
+        self.inputs = Inputs(self.net, fitted.options, threads, fitted.task.sources, fitted.learnt)
+        self._shortlist: tuple[int, Listed] | None = None
+        self._recall = Recall(len(self.net.keys))
+
+    @cached_property
+    def pool(self) -> Pool:
+        return self.fitted.task.candidates(self.inputs, self.inputs.net.spaces)
+
+    def models(self, u: np.ndarray, v: np.ndarray) -> list[tuple[Fitted, np.ndarray | slice]]:
+        """Each fit that scores some of the pairs, and which those are."""
+        second = self.fitted.for_new_nodes
+        if second is None:
+            return [(self.fitted, slice(None))]
+        old = self.net.linked[u] & self.net.linked[v]
+        return [(x, pairs) for x, pairs in ((self.fitted, old), (second, ~old)) if pairs.any()]
+
+    def prepared(
+        self, fitted: Fitted, layers: np.ndarray, u: np.ndarray, v: np.ndarray
+    ) -> np.ndarray:
+        """The z of one of `models` for one block of pairs."""
+        return fitted.model.prepare(self.inputs.matrix(fitted.model.names, layers, u, v))
+
+    def _one_way(self, layers: np.ndarray, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+        out = np.empty((len(layers), len(u)))
+        for fitted, pairs in self.models(u, v):
+            z = self.prepared(fitted, layers, u[pairs], v[pairs])
+            out[:, pairs] = fitted.model.log_odds(z).reshape(len(layers), -1)
+        return out
+
+    def _block(self, layers: np.ndarray, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+        scores = self._one_way(layers, u, v)
+        either = np.flatnonzero(
+            [self.inputs.scorer.directed > self.net.directed[i] for i in layers]
+        )
+        if len(either):
+            scores[either] = (scores[either] + self._one_way(layers[either], v, u)) / 2
+        for row, layer in enumerate(layers):
+            if (space := self.net.spaces[layer]).kind is not None:
+                scores[row, ~space.admits(u, v)] = -np.inf
+        return scores
+
+    def slices(self, pairs: int) -> list[slice]:
+        size = self.inputs.block_size
+        return [slice(start, start + size) for start in range(0, pairs, size)]
+
+    @serial_blas()
+    def log_odds(self, layers: Sequence[int], u: np.ndarray, v: np.ndarray) -> np.ndarray:
+        """Of shape (len(layers), len(u)), and -inf where a layer does not admit the pair."""
+        targets, out = np.array(layers), np.empty((len(layers), len(u)))
+
+        def fill(part: slice) -> None:
+            out[:, part] = self._block(targets, u[part], v[part])
+
+        thread_map(fill, self.slices(len(u)), self.threads)
+        return out
+
+    def cell_log_odds(self, layer: np.ndarray, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+        """Of each pair in its own layer."""
+        n, out = self.net.n, np.empty(len(u))
+        keys = pair_keys(u, v, n, self.inputs.scorer.directed)
+
+        def score(layers: Sequence[int], keys: np.ndarray) -> np.ndarray:
+            return self.log_odds(layers, *key_ends(keys, n))
+
+        for target, rows in by_layer(layer):
+            out[rows] = self._recall.scores(target, keys[rows], score)
+        return out
+
+    def best(self, layers: Sequence[int], k: int, node: int | None, report: Report) -> Listed:
+        """The k best cells that can be listed. Ties go by layer, then by pair."""
+        if node is not None:
+            layer, key, score = map(
+                np.concatenate, zip(*self._of_node(layers, k, node), strict=True)
+            )
+            report(1.0)
+        else:
+            if self._shortlist is None or self._shortlist[0] < k:
+                depth, every = max(k, _SHORTLIST), np.arange(len(self.net.keys))
+                found = self._search(every, list(self.pool.blocks()), depth, report)
+                self._shortlist = depth, found
+            layer, key, score = self._shortlist[1]
+        rows = np.flatnonzero(np.isin(layer, layers))
+        rows = rows[np.lexsort((key[rows], layer[rows], -score[rows]))[:k]]
+        return layer[rows], key[rows], score[rows]
+
+    def _of_node(self, layers: Sequence[int], k: int, node: int) -> list[Listed]:
+        """Layers in which the node has the same pairs are searched together."""
+        alike: dict[bytes, list[int]] = {}
+        for layer in layers:
+            space = self.net.spaces[layer]
+            alike.setdefault(distinct(space.keys(*links_of(space, node))).tobytes(), []).append(
+                layer
+            )
+        found = []
+        for keys, group in alike.items():
+            u, v = key_ends(np.frombuffer(keys, np.int64), self.net.n)
+            blocks = [(u[part], v[part]) for part in self.slices(len(u))]
+            found.append(self._search(np.array(group), blocks, k, lambda share: None))
+        return found
+
+    @serial_blas()
+    def _search(
+        self,
+        layers: np.ndarray,
+        blocks: list[tuple[np.ndarray, np.ndarray]],
+        k: int,
+        report: Report,
+    ) -> Listed:
+        """The k best of each layer."""
+        done, scorer = count(1), self.inputs.scorer
+        undirected = np.array([[not self.net.directed[layer]] for layer in layers])
+
+        def score(block: tuple[np.ndarray, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+            scores, keys = self._block(layers, *block), scorer.keys(*block)
+            if not self.fitted.task.lists_known:
+                scores[scorer.present(keys)[:, layers].T.nonzero()] = -np.inf
+            if scorer.directed:
+                scores[undirected & np.greater(*block)] = -np.inf
+            report(next(done) / len(blocks))
+            return np.broadcast_to(keys, scores.shape), scores
+
+        keys: np.ndarray = np.empty((len(layers), 0), np.int64)
+        scores: np.ndarray = np.empty((len(layers), 0))
+        for start in range(0, len(blocks), _BLOCKS_A_MERGE):
+            parts = thread_map(score, blocks[start : start + _BLOCKS_A_MERGE], self.threads)
+            keys = np.hstack([keys, *(part[0] for part in parts)])
+            scores = np.hstack([scores, *(part[1] for part in parts)])
+            kept = np.array([_best(*row, k) for row in zip(keys, scores, strict=True)])
+            keys, scores = (np.take_along_axis(x, kept, axis=1) for x in (keys, scores))
+        row, column = np.nonzero(scores > -np.inf)
+        return layers[row], keys[row, column], scores[row, column]
+
+
+def _best(keys: np.ndarray, scores: np.ndarray, k: int) -> np.ndarray:
+    """The positions of the k highest scores, the lower key first among equals."""
+    near = np.arange(len(keys))
+    if len(keys) > k:
+        near = np.flatnonzero(scores >= np.partition(scores, -k)[-k])
+    return near[np.lexsort((keys[near], -scores[near]))[:k]]
