@@ -7,12 +7,12 @@ from .._errors import InputError
 from ..network._labels import natural_order
 from ._bytes import read_bytes, reading
 from ._edges import Edges, check_one_layer
-from ._join import join, note_skipped
+from ._join import join, note_skipped, shared_header
 from ._member import Member, Place, size_of
 from ._options import Options
 from ._parts import find_parts, read_parts
 from ._source import read_file, recognise
-from .formats import BY_EXTENSION, split_name
+from .formats import BY_EXTENSION, FORMATS, split_name
 from .formats._names import name_file
 from .tables._layout import NoEdgesError
 from .tables._table import tidy
@@ -64,18 +64,26 @@ def _read_folder(folder: Place, options: Options, descents: int = 0) -> Edges:
     if len(whole) == 1:
         edges, read = read_file(whole[0], options), whole
         entries, node_tables = files, []
-    elif len(files) == 1 and (isinstance(folder, Member) or files[0].name.startswith("out.")):
+    elif len(files) == 1 and (isinstance(folder, Member) or _stands_alone(files[0])):
         edges, read = read_place(files[0], options), files
     elif len(files) > 1 and all(_SPLIT.fullmatch(split_name(path.name)[0]) for path in files):
         edges, read = read_parts(folder, files, options), files
     else:
         layers, read = _read_layers(files, options)
+        if options.columns is None and (header := shared_header(layers)):
+            layers, read = _read_layers(read, replace(options, columns=header))
         with reading(folder):
             edges = join(layers)
         node_tables += [path for path in files if path not in read]
     skipped = [path.name for path in entries if path not in read]
     note_skipped(edges, skipped, [path.name for path in node_tables] * (not _has_table(options)))
     return edges
+
+
+def _stands_alone(path: Place) -> bool:
+    """Whether a file is a whole network, as KONECT's and an archive are, and no named layer."""
+    stem, extension = split_name(path.name)
+    return stem == "out" or extension in FORMATS["archive"].extensions
 
 
 def _has_table(options: Options) -> bool:

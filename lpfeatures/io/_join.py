@@ -9,8 +9,9 @@ import pyarrow.compute as pc
 
 from .._errors import InputError
 from ._edges import Edges, repeated
+from .tables._columns import Wanted
 from .tables._header import words_of
-from .tables._table import texts
+from .tables._table import among, is_number, texts
 
 _MOST_NOTES = 3
 
@@ -55,6 +56,21 @@ def join(layers: dict[str, Edges]) -> Edges:
 
     joined.subject = subject
     return joined
+
+
+def shared_header(layers: dict[str, Edges]) -> Wanted | None:
+    """The first row of every layer, if its two labels stand nowhere else: a header after all."""
+    parts = list(layers.values())
+    if len(parts) < 2 or not all(
+        len(x) > 1 and x.advice.get("same") == "source,target" for x in parts
+    ):
+        return None
+    firsts = {(part.source[0].as_py(), part.target[0].as_py()) for part in parts}
+    names = min(firsts)
+    rest = (ends[1:] for part in parts for ends in (part.source, part.target))
+    if len(firsts) > 1 or any(map(is_number, names)) or any(among(x, names).any() for x in rest):
+        return None
+    return Wanted({"source": names[0], "target": names[1]})
 
 
 def _named(ids: pa.Array, names: dict[str, str]) -> pa.Array:

@@ -1,5 +1,6 @@
 """Users' tables of facts about the nodes."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -29,7 +30,9 @@ _LABELS = {
 _FORMATTED = r"^[$€£¥]?[-+−]?\d[\d.,' ]*[%€]?$"  # noqa: RUF001
 
 
-def read_node_table(given: Any, options: Options | None = None) -> pd.DataFrame:
+def read_node_table(
+    given: Any, options: Options | None = None, say: Callable[[str], None] = warn
+) -> pd.DataFrame:
     """A file's rows, with the labels first and as text. A DataFrame is returned as it is.
 
     Other columns are numbers if every filled cell is one. A graph file gives its nodes' attributes.
@@ -49,7 +52,7 @@ def read_node_table(given: Any, options: Options | None = None) -> pd.DataFrame:
             table = module.nodes(source) if hasattr(module, "nodes") else source.table()
         frame = _frame(table, mend=not options.encoding)
     if table.notes:
-        warn(f"{path}: {' '.join(table.notes)}")
+        say(f"{path}: {' '.join(table.notes)}")
     return frame
 
 
@@ -61,7 +64,7 @@ def _split(table: Table) -> tuple[list[str], Table]:
         return below_header(table, 0)
     row = below_title(table) if table.widths.max() > 1 else 0
     for above in range(row):  # a header may be shorter than the rows, or stand over numbers
-        if table.widths[above] > 1 and table.usual_span - table.spans[above] in (0, 1):
+        if table.widths[above] > 1 and table.widths[row] - table.widths[above] <= 1:
             row = above
             break
     top = table.row(row)

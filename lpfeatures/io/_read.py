@@ -1,10 +1,12 @@
 """Users' files into a network."""
 
 import os
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
+from .._errors import warn
 from ..network._build import Asked
 from ..network._multiplex import Multiplex, announced
 from ._atomic import StrPath
@@ -84,13 +86,17 @@ def read_multiplex(
     asked = Asked(directed, weighted, timed, two_mode, None, day_first)
     options = Options.checked(columns, format, encoding, delimiter, sheet, names=names, asked=asked)
     found = as_path(path)
-    options = with_node_table(options, node_table, found)
+    notes: list[str] = []
+    options = with_node_table(options, node_table, notes.append, found)
     edges = read_place(found, options)
+    edges.notes += notes
     with reading(found):
         return announced(checked(to_network(edges, options), edges, options))
 
 
-def with_node_table(options: Options, given: Any, network: StrPath | None = None) -> Options:
+def with_node_table(
+    options: Options, given: Any, say: Callable[[str], None] = warn, network: Path | None = None
+) -> Options:
     """The options with a node table. It is read in the network's encoding."""
     if given is None:
         return options
@@ -99,4 +105,5 @@ def with_node_table(options: Options, given: Any, network: StrPath | None = None
     shared = Options(encoding=options.encoding, names=options.names)
     if isinstance(given, str | os.PathLike) and as_path(given) == network:
         shared = replace(options, columns=None, sheet=None)
-    return replace(options, asked=replace(options.asked, node_table=read_node_table(given, shared)))
+    table = read_node_table(given, shared, say)
+    return replace(options, asked=replace(options.asked, node_table=table))

@@ -1,6 +1,11 @@
 """One small network, and ways to compare what was read with it."""
 
+import datetime
 import warnings
+from pathlib import Path
+
+import openpyxl
+import xlwt
 
 import lpfeatures as lp
 
@@ -40,3 +45,53 @@ def edge_set(net):
 
 def expected(rows):
     return {(frozenset((u, v)), layer) for u, v, layer in rows if u != v}
+
+
+def _pairs(text):
+    return [tuple(pair.split("-")) for pair in text.split()]
+
+
+# The network of the files in cases/.
+WORK = _pairs("Anu-Bea Anu-Cem Bea-Cem Cem-Dov Dov-Eli Eli-Fay Fay-Gus Gus-Hal Bea-Hal")
+LUNCH = _pairs("Anu-Dov Bea-Cem Cem-Fay Eli-Hal Dov-Gus")
+PEOPLE = ["Anu", "Bea", "Cem", "Dov", "Eli", "Fay", "Gus", "Hal"]
+OFFICE = [(u, v, "work") for u, v in WORK] + [(u, v, "lunch") for u, v in LUNCH]
+ONLY_WORK = [(u, v, "1") for u, v in WORK]
+CASES = Path(__file__).parent / "cases"
+
+
+def numbered(rows):
+    """The rows with 1 for Anu, 2 for Bea and so on."""
+    return [(str(PEOPLE.index(u) + 1), str(PEOPLE.index(v) + 1), x) for u, v, x in rows]
+
+
+def tied(u, v, pairs=WORK):
+    return (u, v) in pairs or (v, u) in pairs
+
+
+def arcs(net):
+    return set(map(tuple, net.to_frame()[["source", "target", "layer"]].to_numpy().tolist()))
+
+
+def weights(net, layer="1"):
+    return dict(zip(map(tuple, net.edges(layer).tolist()), net.weights(layer), strict=True))
+
+
+def workbook(path, **sheets):
+    """A workbook, in the format that the extension names."""
+    if path.suffix == ".xls":
+        book = xlwt.Workbook()
+        for title, rows in sheets.items():
+            sheet = book.add_sheet(title)
+            for i, row in enumerate(rows):
+                for j, value in enumerate(row):
+                    dated = isinstance(value, datetime.date)
+                    sheet.write(i, j, value, *[xlwt.easyxf(num_format_str="YYYY-MM-DD")] * dated)
+    else:
+        book = openpyxl.Workbook()
+        for title, rows in sheets.items():
+            sheet = book.create_sheet(title)
+            for row in rows:
+                sheet.append(row)
+    book.save(path)
+    return path

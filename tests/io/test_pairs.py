@@ -1,6 +1,7 @@
 import pytest
 
 import lpfeatures as lp
+from lpfeatures._errors import caught_warnings
 from lpfeatures.io._pairs import read_pairs
 
 from .helpers import save
@@ -28,3 +29,11 @@ def test_a_faulty_pair_is_named_by_its_line(tmp_path):
         read_pairs(save(tmp_path, "from,to\na,b\nc,\n"))
     with pytest.raises(lp.InputError, match=r"Line 2 .* another label"):
         read_pairs(save(tmp_path, "from,to,seen\na,b,2\n"), columns="label=seen")
+
+
+def test_bare_ids_get_the_prefixes_of_a_two_mode_network(tmp_path):
+    nodes = ("user:1", "user:2", "movie:1")
+    for content in ("from,to\n2,1\n", "user,movie\n2,1\n", "from,to\nuser:2,movie:1\n"):
+        with caught_warnings():
+            frame = read_pairs(save(tmp_path, content), nodes=nodes)
+        assert frame.to_numpy().tolist() == [["user:2", "movie:1"]]

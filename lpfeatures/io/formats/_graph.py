@@ -46,7 +46,8 @@ def text_of(value: Any) -> str:
 
 def common_keys(records: Any) -> list[str]:
     counts = Counter(key for record in records for key in record)
-    return [key for key, _ in counts.most_common(_MOST_KEYS)]
+    common = dict(counts.most_common(_MOST_KEYS))
+    return [key for key in counts if key in common]
 
 
 def graph_edges(graph: Graph, source: Source, apart: bool = False) -> Edges:

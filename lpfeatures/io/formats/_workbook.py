@@ -13,7 +13,7 @@ from ..._errors import InputError, unknown
 from ...network._labels import as_text
 from .. import _limits
 from .._edges import Edges
-from .._join import join, note_skipped
+from .._join import join, note_skipped, shared_header
 from .._source import Source
 from ..tables._header import find_header
 from ..tables._matrix import find_matrix
@@ -69,13 +69,13 @@ def _choose(sheets: Sheets, likely: list[str], what: str, source: Source) -> Tab
             + ("Choose one with --sheet (sheet=)." if what == "edges" else "Save one on its own.")
         )
     if len(sheets) > 1:
-        source.notes.append(_only(sheets, likely[0]))
+        source.notes.append(_only(sheets, likely[0], what))
     table = sheets[likely[0]] if likely else next(iter(sheets.values()), Table.of_rows([]))
     return replace(table, notes=source.notes)
 
 
-def _only(sheets: Sheets, title: str) -> str:
-    return f"Of {len(sheets)} sheets, only {title!r} was read; --sheet picks another."
+def _only(sheets: Sheets, title: str, what: str) -> str:
+    return f"Of {len(sheets)} sheets, only {title!r} was read{'; --sheet picks another' * (what == 'edges')}."
 
 
 def edge_sheet(sheets: Sheets, source: Source) -> Table:
@@ -87,7 +87,7 @@ def edge_sheet(sheets: Sheets, source: Source) -> Table:
 
 def node_sheet(sheets: Sheets, source: Source) -> Table:
     likely = [x for x, rows in sheets.items() if rows.widths.max() > 1 and not _lists_edges(rows)]
-    return _choose(sheets, likely, "nodes", replace(source, notes=[] if likely else source.notes))
+    return _choose(sheets, likely, "nodes", source)
 
 
 def workbook_edges(sheets: Sheets, source: Source) -> Edges:
@@ -116,6 +116,9 @@ def workbook_edges(sheets: Sheets, source: Source) -> Edges:
         return table_edges(source, _choose(sheets, list(layers), "edges", source))
     if any(len(pc.unique(edges.layer)) > 1 for edges in layers.values()):
         _choose(sheets, list(layers), "edges", source)
+    if source.options.columns is None and (header := shared_header(layers)):
+        options = replace(source.options, columns=header)
+        return workbook_edges(sheets, replace(source, options=options))
     edges = join({tidy(title) or repr(title): part for title, part in layers.items()})
     edges.notes.append("Each sheet was read as a layer; --sheet (sheet=) reads one alone.")
     note_skipped(edges, [title for title in sheets if title not in layers])

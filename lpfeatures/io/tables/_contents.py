@@ -21,8 +21,8 @@ _DATE = "|".join(
         r"(19|20)\d\d[-/](0[1-9]|1[0-2])",
         r"[0-3]?\d[-/][0-3]?\d[-/](\d\d|[12]\d{3})",
         r"[0-3]?\d\. ?[01]?\d\. ?[12]\d{3}|[0-3]\d\.[01]\d\.\d\d",
-        r"(\pL+,? )?[0-3]?\d(st|nd|rd|th|\.)?[ -](de )?\pL{3,10}\.?,?[ -](de )?(\d\d|[12]\d{3})",
-        r"(\pL+,? )?\pL{3,9}\.? +[0-3]?\d(st|nd|rd|th)?,?( \d\d:\d\d:\d\d( \S+)?)? [12]\d{3}",
+        r"([^\x00-@]+,? )?[0-3]?\d(st|nd|rd|th|\.)?[ -](de )?[^\x00-@]{3,10}\.?,?[ -](de )?(\d\d|[12]\d{3})",
+        r"([^\x00-@]+,? )?[^\x00-@]{3,9}\.? +[0-3]?\d(st|nd|rd|th)?,?( \d\d:\d\d:\d\d( \S+)?)? [12]\d{3}",
         r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}[ -](19|20)\d\d",
     ]
 )
@@ -88,9 +88,17 @@ def holds_ways(table: Table, place: int) -> bool:
     return all(way_of(cell) for cell in pc.unique(table.column(place)).to_pylist() if cell)
 
 
+def are_dates(cells: pa.Array) -> np.ndarray:
+    # Arrow compiles a pattern at each call, which for this one takes longer than a small file.
+    found = matches(cells, r"\d.*[^\d.].*\d|\d\. ?\d+\.| \d{4}$|-\d{4}$")
+    if found.any():
+        found[found] = matches(cells.filter(found), DATE)
+    return found
+
+
 def holds_dates(table: Table, place: int) -> bool:
     cells = filled(table, place)
-    return len(cells) > 0 and bool(matches(cells, DATE).mean() >= _DATED_SHARE)
+    return len(cells) > 0 and bool(are_dates(cells).mean() >= _DATED_SHARE)
 
 
 def holds_numbers(table: Table, place: int) -> bool:

@@ -93,10 +93,10 @@ def named_roles(names: Sequence[str], ignored: Sequence[int] = ()) -> Roles:
             else:
                 ranked[_rank(noun, bare[u], bare[v])].append((u, v))
     if not ranked:
-        for first, second in _words.END_PAIRS:
-            if first in bare.values() and second in bare.values():
-                places = {name: place for place, name in bare.items()}
-                ranked[0].append((places[first], places[second]))
+        placed = {name: place for place, name in bare.items()}
+        for first in placed.keys() & _words.END_PAIRS:
+            for second in placed.keys() & _words.END_PAIRS[first]:
+                ranked[0].append((placed[first], placed[second]))
     if ranked:
         sources, targets = zip(*ranked[min(ranked)], strict=True)
         roles.update(source=sorted(set(sources)), target=sorted(set(targets)))

@@ -59,7 +59,8 @@ def guess_edges(table: Table, places: list[int]) -> list[str] | None:
     if not roles or roles[0] != "layer" or not _starts_with_ends(table, places):
         return roles
     if len(places) == 3 and _is_numeric(table, places[2]):
-        plain = len(table) >= FEW_ROWS or not _is_numeric(table, places[1])
+        few_values = 3 * len(table.values(places[2])) <= len(table.values(places[0]))
+        plain = len(table) >= FEW_ROWS or few_values or not _is_numeric(table, places[1])
         return ["source", "target", "weight"] if plain else None
     return guess_table(table, places)
 

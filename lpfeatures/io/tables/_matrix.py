@@ -145,9 +145,11 @@ def _is_plausible(matrix: Matrix, header: list[str] | None, labelled: bool) -> b
     binary, size = bool(np.isin(values, (0, 1)).all()), values.shape[1]
     if header and labelled and not matrix.two_mode:
         return True
-    if header and (roles := named_roles(header)).get("source"):
-        if not (binary and labelled and size > 2 and min(roles["source"]) > 0):
-            return False
+    # Columns such as "event 1" and "event 2" are named like ends, too.
+    ends = named_roles(header or []).get("source")
+    names = binary or not all(map(str.isdigit, matrix.rows))
+    if ends and not (labelled and names and size > 2 and min(ends) > 0):
+        return False
     if not matrix.two_mode:
         return size >= _SURELY_SQUARE or (size > 2 and (binary or not values.diagonal().any()))
     # In a list of edges, the two ends are columns that have hardly a 0.

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from ..._errors import InputError, unknown
 from . import _contents as holds
 from . import _words
@@ -42,9 +44,9 @@ def named_layout(names: list[str], rows: Table, request: Request) -> Layout:
         places["way"] = ways[-1]
     settled = bool(wanted and wanted.complete)
 
-    if not (settled or request.as_typed or groups or "target" in places):
-        if roster := nominations(free, rows, found, places.get("source")):
-            places["source"], groups["targets"] = roster
+    one_a_row = settled or request.as_typed or groups or "target" in places
+    if not one_a_row and (roster := nominations(free, rows, found, places.get("source"))):
+        places["source"], groups["targets"] = roster
     if "targets" in groups:
         places.setdefault("source", next(iter(free), 0))
         places["target"] = groups["targets"][0]
@@ -88,9 +90,9 @@ def _asked_places(
             key = options[0] if len(options) == 1 else wanted.in_file_order[role]
         places[role] = _place(names, key)
     # The third of three names is the layer, even if it is "time", unless times were asked for.
-    if wanted.complete and list(places) == ["source", "target", "time"]:
-        if not request.asked.timed and names[places["time"]].lower() == "time":
-            places["layer"] = places.pop("time")
+    third = wanted.complete and list(places) == ["source", "target", "time"]
+    if third and not request.asked.timed and names[places["time"]].lower() == "time":
+        places["layer"] = places.pop("time")
     return places
 
 
@@ -251,7 +253,7 @@ def _take_amount(free: Names, rows: Table, places: dict[str, int], request: Requ
         place
         for place, name in free.items()
         if set(words_of(name)) & _words.AMOUNTS
-        and (request.asked.weighted or holds.holds_numbers(rows, place))
+        and (request.asked.weighted or np.isfinite(holds.numbers(holds.filled(rows, place))).all())
     ]
     if not request.asked.weighted:
         return free[options[0]] if options else None

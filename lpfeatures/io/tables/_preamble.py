@@ -32,7 +32,7 @@ def heads_values(table: Table, row: int) -> bool:
     """Whether a row has words, and only words, above a column of numbers, dates or answers."""
     top, rest = table.row(row), table.sample.select(slice(row + 1, None))
     rest = rest.select(rest.spans == table.usual_span)
-    if len(rest) < 2 or any(map(is_number, top)) or matches(texts(top), holds.DATE).any():
+    if len(rest) < 2 or any(map(is_number, top)) or holds.are_dates(texts(top)).any():
         return False
     return any(
         holds.holds_numbers(rest, place)

@@ -114,9 +114,12 @@ def nominations(
         if len(chosen) == 1:
             if _listed(holds.filled(rows, chosen[0]), rows.values(first)) is not None:
                 return first, chosen
-        elif chosen and (not numbered or _is_survey(rows, first, chosen, questions)):
-            if not ends or set(ends) <= {first, *chosen}:
-                return first, chosen
+        elif chosen and set(ends) <= {first, *chosen}:
+            return (
+                (first, chosen)
+                if not numbered or _is_survey(rows, first, chosen, questions)
+                else None
+            )
     return None
 
 

@@ -54,7 +54,7 @@ def _stands_out(table: Table) -> bool:
     if table.headed or len(table) < 3:
         return False
     top = table.row(0)
-    dated = matches(texts(top), holds.DATE).any()
+    dated = holds.are_dates(texts(top)).any()
     return not (dated or any(map(is_number, top)) or table.recurs(0))
 
 
@@ -100,16 +100,15 @@ def _guess(table: Table, used: list[int], request: Request) -> dict[str, int] | 
         if apart and (len(stamps) == 1 or holds.shared(table, *others[:2])):
             times = stamps
     used = [place for place in used if place not in times]
-    if len(used) > 2 and holds.holds_row_numbers(table, used[0]):
-        if not holds.holds_numbers(table, used[1]) and holds.shared(table, *used[1:3]):
-            used = used[1:]
+    counted = len(used) > 2 and holds.holds_row_numbers(table, used[0])
+    if counted and not holds.holds_numbers(table, used[1]) and holds.shared(table, *used[1:3]):
+        used = used[1:]
     if len(used) < 2:
         return None
     roles = request.guess(table, used)
-    last_counts = holds.holds_numbers(table, used[-1])
-    if roles is None and len(used) == 3 and last_counts and (asked.weighted or asked.timed):
-        if asked.weighted or not times:  # the option says what the numbers are
-            roles = ["source", "target", "weight"]
+    wants_numbers = asked.weighted or (asked.timed and not times)
+    if roles is None and wants_numbers and len(used) == 3 and holds.holds_numbers(table, used[2]):
+        roles = ["source", "target", "weight"]  # the option says what the numbers are
     if roles is None:
         return None
     if roles[-1] == "weight" and not times and _is_time(table, used[-1], request):

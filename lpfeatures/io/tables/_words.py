@@ -24,7 +24,7 @@ def _set(words: str) -> frozenset[str]:
 
 
 # Names that mark the ends only when both stand in the header.
-END_PAIRS = [
+_PAIRS = [
     pair.split("/")
     for pair in _set("""
         caller/callee follower/followee follower/followed citing/cited payer/payee
@@ -39,6 +39,7 @@ END_PAIRS = [
         源/目标 起点/终点 来源/目标 始点/終点 送信者/受信者 출발/도착
     """)
 ]
+END_PAIRS = {first: {y for x, y in _PAIRS if x == first} for first, _ in _PAIRS}
 LAYERS = _set("""
     beziehung beziehungsart beziehungstyp typ art schicht ebene couche lien typedelien
     typederelation tipo relación capa vínculo tipoderelación relação camada tipoderelação
@@ -137,7 +138,7 @@ THINGS = {
     for word in _set(line)
 }
 
-YES = _set("yes y true t x ja j oui o sí s sim tak да 是 はい wahr vrai verdadero vero waar ✓")
+YES = _set("yes y true t x ja j oui sí s sim tak да 是 はい wahr vrai verdadero vero waar ✓")
 NO = _set("no n false f nein non não nee nej nie нет 否 いいえ falsch faux falso onwaar")
 BLANK = _set("na n/a nan null none <na> #n/a - . ?") | {""}
 

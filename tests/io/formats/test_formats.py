@@ -4,14 +4,13 @@ import gzip
 import zipfile
 
 import networkx as nx
-import openpyxl
 import pandas as pd
 import pytest
 
 import lpfeatures as lp
 from lpfeatures.io import _limits
 
-from ..helpers import CLEAN, ROWS, edge_set, expected, lines, read, save
+from ..helpers import CLEAN, ROWS, edge_set, expected, lines, read, save, workbook
 
 FRAME = pd.DataFrame(ROWS, columns=["source", "target", "layer"])
 
@@ -232,16 +231,6 @@ def test_xml_entities_are_never_expanded(tmp_path, extension, entity):
     content = f"<!DOCTYPE x [<!ENTITY e {entity}>]><{extension}><graph>&e;</graph></{extension}>"
     with pytest.raises(lp.InputError, match="entities"):
         lp.read_multiplex(save(tmp_path, content.encode("utf-16"), f"x.{extension}"))
-
-
-def workbook(path, **sheets):
-    book = openpyxl.Workbook()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
 
 
 def test_a_workbook_with_entities_is_refused(tmp_path):
