@@ -165,7 +165,8 @@ def formats(edges: list[int], files: list[str]) -> None:
             apart(write_format, name, x) for x in (size, 10 * size)
         )
         print(
-            f"{name:<15}{cpu:>7.2f}{more:>10.2f}{more / cpu:>7.1f}{higher:>10.2f}{higher / peak:>7.1f}",
+            f"{name:<15}{cpu:>7.2f}{more:>10.2f}{more / cpu:>7.1f}"
+            f"{higher:>10.2f}{higher / peak:>7.1f}",
             flush=True,
         )
 

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ _TWICE = r"[Â-ð][\x{80}-\x{bf}\x{152}-\x{2dc}\x{2013}-\x{2122}]|[a-z]Ã$"
 _BYTES = {ord(bytes([x]).decode("cp1252", "ignore") or chr(x)): x for x in range(0x80, 0xA0)}
 # What such text may turn out to be. Else "Fuß“" would end in a letter of the N'Ko script.
 _LIKELY = re.compile(r"[\0-\u017f\u0218-\u021b\u0370-\u04ff\u05d0-\u06ff\u0900-\U0010ffff]*")
+_ROWS_FOR_THREADS = 100_000
 _MONTH_GENE = r"^\d\d?-(Mar|Sep|Oct|Dec)$"
 
 
@@ -66,9 +68,13 @@ def encode(
 ) -> Coded:
     """The listed labels in their order, then the others sorted; and each cell's position."""
     count, keys = len(listed), texts(list(listed))
-    # Codes go by first appearance. Arrow leaves out a chunk that is empty.
-    chunks = pa.chunked_array([keys, *columns]).dictionary_encode().chunks
-    others = chunks[-1].dictionary[count:] if chunks else keys
+    # Hashing is most of the time that a long file takes, and Arrow lets threads share it.
+    with ThreadPoolExecutor(2) as pool:
+        spread = pool.map if len(columns[0]) > _ROWS_FOR_THREADS else map
+        coded = list(spread(pc.dictionary_encode, columns))
+    # Codes go by first appearance.
+    joint = pa.concat_arrays([keys, *(x.dictionary for x in coded)]).dictionary_encode()
+    others = joint.dictionary[count:]
     names, merged = texts(list(listed.values())), np.arange(count + len(others))
     if mend and (whole := pa.concat_arrays([names, others])) is not (new := mend(whole, notes)):
         names = new[:count] if len(pc.unique(new[:count])) == count else names
@@ -87,8 +93,9 @@ def encode(
     _note_odd_labels(kind, labels, notes)
     position = np.arange(len(labels))
     position[count + order] = position[count:].copy()
-    position, remaining = position[merged], iter(chunks[bool(count) :])
-    codes = [position.take(next(remaining).indices) if len(x) else position[:0] for x in columns]
+    starts = np.cumsum([count, *(len(x.dictionary) for x in coded)])
+    positions = np.split(position[merged][joint.indices.to_numpy()], starts)[1:-1]
+    codes = [own.take(x.indices.to_numpy()) for own, x in zip(positions, coded, strict=True)]
     values = labels.to_numpy(zero_copy_only=False)
     return Coded(Labels(kind, values), [*listed, *values[count:]], codes)
 

@@ -18,9 +18,9 @@ from .tables import _words
 from .tables._contents import holds_row_numbers, is_unique, numbers
 from .tables._header import plain
 from .tables._named import is_index
-from .tables._preamble import below_title, heads_values
+from .tables._preamble import below_title, heads_values, is_banner
 from .tables._roles import below_header
-from .tables._table import NUMBER, Table, among, is_number, matches
+from .tables._table import NUMBER, SHEET_ERROR, Table, among, is_number, matches
 
 _LABELS = {
     "id": ("id", "nodeid", "vertexid"),
@@ -64,7 +64,7 @@ def _split(table: Table) -> tuple[list[str], Table]:
         return below_header(table, 0)
     row = below_title(table) if table.widths.max() > 1 else 0
     for above in range(row):  # a header may be shorter than the rows, or stand over numbers
-        if table.widths[above] > 1 and table.widths[row] - table.widths[above] <= 1:
+        if table.widths[above] >= max(2, table.widths[row] - 1) and not is_banner(table, above):
             row = above
             break
     top = table.row(row)
@@ -117,11 +117,11 @@ def _text(cells: pa.Array, gaps: Any) -> pd.Series:
 
 def _values(rows: Table, cells: pa.Array, name: str) -> pd.Series:
     """Numbers if all cells are numbers or gaps, else text. Codes such as 007 are text."""
-    gaps = among(pc.ascii_lower(cells), _words.BLANK)
+    gaps = among(pc.ascii_lower(cells), _words.BLANK) | matches(cells, SHEET_ERROR)
     numeric = matches(cells, f"{NUMBER}|{_FORMATTED}") & np.isfinite(values := numbers(cells))
     if numeric.any() and (numeric | gaps).all() and not matches(cells, r"^0\d+$").any():
         return pd.Series(np.where(gaps, np.nan, values))
-    if numeric.sum() > 4 * (odd := ~numeric & ~gaps).sum() > 0:
+    if numeric.sum() > (odd := ~numeric & ~gaps).sum() > 0:
         rows.notes.append(
             f"The column {name!r} was read as text, since {rows.where(odd.argmax())} has no "
             "number there."

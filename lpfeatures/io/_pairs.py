@@ -50,7 +50,9 @@ def read_pairs(
 def pairs_of(table: Table, options: Options, nodes: Collection[Any] = ()) -> pd.DataFrame:
     layout = lay_out(table, Request(options.columns, options.asked, guess_pairs, as_typed=True))
     layout.check_rows()
-    texts = {x: layout.column(x) for x in ("source", "target", "layer") if x in layout.places}
+    texts: dict[str, Any] = {
+        x: layout.column(x) for x in ("source", "target", "layer") if x in layout.places
+    }
     if not options.encoding:
         texts = {role: decoded_once(column) for role, column in texts.items()}
     if "time" in layout.places:

@@ -35,6 +35,8 @@ def find_parts(folder: Place, keys: int = 0) -> list[Place]:
         return [part for path in entries for part in find_parts(path, keys + 1)]
     files = [x for x in entries if x.is_file() and not re.match("(?i)readme|licen", x.name)]
     marked = keys or any((folder / mark).is_file() for mark in _MARKS)
+    if split_name(folder.name)[1] in FORMATS["parquet"].extensions:
+        marked = marked or all(re.search(r"\d", path.name) for path in files)
     return files if marked or all(_PART.fullmatch(path.name) for path in files) else []
 
 

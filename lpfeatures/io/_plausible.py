@@ -37,7 +37,13 @@ def _doubts(net: IndexedNetwork, edges: Edges) -> Iterator[str]:
     k, sizes = len(net.layers), [len(keys) for keys in net.keys]
     if not edges.layers and k >= _LEAST_REMARKS:
         worded = median(name.count(" ") + 1 for name in net.layers.as_tuple) >= 4
-        if (k >= _LEAST_LAYERS and 2 * k > len(edges)) or (worded and 4 * k > len(edges)):
+        meant = edges.advice.get("same", "=layer").lower().endswith("=layer")
+        one_each = k >= (_LEAST_LAYERS if meant else _LEAST_REMARKS) and 5 * k > 4 * len(edges)
+        if (
+            one_each
+            or (k >= _LEAST_LAYERS and 2 * k > len(edges))
+            or (worded and 4 * k > len(edges))
+        ):
             merged = edges.advice.get("merged")
             yield (
                 f"There are {k:,} layers for {len(edges):,} rows, such as "

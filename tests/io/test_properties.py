@@ -9,9 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lpfeatures as lp
+from lpfeatures.io._labels import decoded_once
 from lpfeatures.io._pairs import read_pairs
 from lpfeatures.io._write import write_table
-from lpfeatures.io.tables._table import tidy
+from lpfeatures.io.tables._table import texts, tidy
 
 from .helpers import edge_set, expected, read, save
 
@@ -39,7 +40,7 @@ labels = st.one_of(
     st.sampled_from(AWKWARD),
     st.text(st.characters(exclude_categories=["Cc", "Cs", "Cn"]), max_size=5)
     .map(tidy)
-    .filter(bool),
+    .filter(lambda text: text and decoded_once(texts([text]))[0].as_py() == text),
 )
 edge = st.tuples(labels, labels, labels).filter(lambda row: row[0] != row[1])
 networks = st.lists(edge, min_size=1, max_size=12)

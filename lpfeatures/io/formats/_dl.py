@@ -195,7 +195,8 @@ def _lists(head: _Head, rows: list[Row]) -> Iterator[Edges]:
     fronts = ["row:", "column:"] if head.two_mode and seen[0].keys() & seen[1] else ["", ""]
     left, right = ([front + x for x in side] for front, side in zip(fronts, seen, strict=True))
     for found in layers:
-        u, v = (texts([fronts[side] + edge[side] for edge in found]) for side in (0, 1))
+        u = texts([fronts[0] + source for source, _, _ in found])
+        v = texts([fronts[1] + target for _, target, _ in found])
         edges = Edges(u, v, repeated(ONLY_LAYER, len(u)), [], np.array([x for *_, x in found]))
         edges.nodes = {label: label for label in (*left, *right)}
         if head.two_mode:

@@ -26,6 +26,8 @@ def list_table(source: Source, delimiter: str | None) -> Table:
         best = max(counts, key=counts.__getitem__)
         spaced = sum(" " in line.strip() and best not in line for line in shown)
         delimiter = best if counts[best] > spaced else SPACES
+    if delimiter == SPACES and b"\xc2\xa0" in text:  # as text pasted from a web page has
+        lines = pc.replace_substring(lines, "\xa0", SPACES)
     table = split_cells(lines, skipped, delimiter, '"' if b'"' in text else None)
     table = replace(table, notes=source.notes)
     if len(table) == 0:

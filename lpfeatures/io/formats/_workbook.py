@@ -69,13 +69,10 @@ def _choose(sheets: Sheets, likely: list[str], what: str, source: Source) -> Tab
             + ("Choose one with --sheet (sheet=)." if what == "edges" else "Save one on its own.")
         )
     if len(sheets) > 1:
-        source.notes.append(_only(sheets, likely[0], what))
+        other = "; --sheet picks another" if what == "edges" else ""
+        source.notes.append(f"Of {len(sheets)} sheets, only {likely[0]!r} was read{other}.")
     table = sheets[likely[0]] if likely else next(iter(sheets.values()), Table.of_rows([]))
     return replace(table, notes=source.notes)
-
-
-def _only(sheets: Sheets, title: str, what: str) -> str:
-    return f"Of {len(sheets)} sheets, only {title!r} was read{'; --sheet picks another' * (what == 'edges')}."
 
 
 def edge_sheet(sheets: Sheets, source: Source) -> Table:

@@ -15,22 +15,24 @@ FEW_ROWS = 10  # below this, counts of different values show little
 UNMARKED, DIRECTED, UNDIRECTED, BOTH = range(4)
 
 CLOCK = r"\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[AaPp][Mm])?"
+# "~" stands for a letter of any script.
 _DATE = "|".join(
     [
         r"[12]\d{3}[-/.年] ?[01]?\d[-/.月] ?[0-3]?\d日?",
         r"(19|20)\d\d[-/](0[1-9]|1[0-2])",
         r"[0-3]?\d[-/][0-3]?\d[-/](\d\d|[12]\d{3})",
         r"[0-3]?\d\. ?[01]?\d\. ?[12]\d{3}|[0-3]\d\.[01]\d\.\d\d",
-        r"([^\x00-@]+,? )?[0-3]?\d(st|nd|rd|th|\.)?[ -](de )?[^\x00-@]{3,10}\.?,?[ -](de )?(\d\d|[12]\d{3})",
-        r"([^\x00-@]+,? )?[^\x00-@]{3,9}\.? +[0-3]?\d(st|nd|rd|th)?,?( \d\d:\d\d:\d\d( \S+)?)? [12]\d{3}",
+        r"(~+,? )?[0-3]?\d(st|nd|rd|th|\.)?[ -](de )?~{3,10}\.?,?[ -](de )?(\d\d|[12]\d{3})",
+        r"(~+,? )?~{3,9}\.? +[0-3]?\d(st|nd|rd|th)?,?( \d\d:\d\d:\d\d( \S+)?)? [12]\d{3}",
         r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}[ -](19|20)\d\d",
     ]
-)
+).replace("~", r"[^\x00-@]")
 DATE = rf"^(({_DATE})([T, _]+(at )?\d\d?[:h].*)?|{CLOCK})$"
 _DATED_SHARE = 0.6  # the rest may be words such as "ongoing"
 # Seconds since 1970 from 1980 to 2040, the same in milliseconds, and dates such as 20040415.
 _STAMPS = ((3.2e8, 2.2e9), (3.2e11, 2.2e12), (19000101, 21001231))
 _REMARK_WORDS = 4
+_MOST = 0.8  # of a column's cells; the others may be slips
 
 
 def by_value(cells: pa.Array, read: Callable[[str], float]) -> np.ndarray:
@@ -69,7 +71,7 @@ def numbers(cells: pa.Array) -> np.ndarray:
 
 
 def way_of(cell: str) -> int:
-    word = _words.fold(cell)
+    word = " ".join(_words.fold(cell).split())
     marks = {DIRECTED: _words.DIRECTED, UNDIRECTED: _words.UNDIRECTED, BOTH: _words.MUTUAL}
     return next((way for way, words in marks.items() if re.fullmatch(words, word)), UNMARKED)
 
@@ -82,10 +84,8 @@ def filled(table: Table, place: int) -> pa.Array:
 
 def holds_ways(table: Table, place: int) -> bool:
     """Whether the column says Directed or Undirected."""
-    few = pc.unique(filled(table, place))
-    if not 0 < len(few) <= 6 or not all(map(way_of, few.to_pylist())):
-        return False
-    return all(way_of(cell) for cell in pc.unique(table.column(place)).to_pylist() if cell)
+    cells = filled(table, place)
+    return 0 < len(pc.unique(cells)) <= 8 and bool((by_value(cells, way_of) > 0).mean() >= _MOST)
 
 
 def are_dates(cells: pa.Array) -> np.ndarray:
@@ -164,7 +164,10 @@ def shared(table: Table, first: int, second: int) -> float:
 
 def count_pairs(table: Table, first: int, second: int) -> int:
     """How many different ordered pairs two columns hold."""
-    pairs = pa.table({"u": table.column(first), "v": table.column(second)})
+    return _count_rows(pa.table({"u": table.column(first), "v": table.column(second)}))
+
+
+def _count_rows(pairs: pa.Table) -> int:
     return int(pairs.group_by(["u", "v"], use_threads=False).aggregate([]).num_rows)
 
 
@@ -172,10 +175,14 @@ def lists_every_pair(table: Table, source: int, target: int, layers: int = 1) ->
     """Whether nearly all pairs have a row in each layer, so that a row is no edge by itself."""
     left, right = table.values(source), table.values(target)
     n = len(pc.unique(pa.concat_arrays([left, right])))
-    possible = min(n * (n - 1) // 2, len(left) * len(right))
-    if possible < 6 or min(len(left), len(right)) < 2 or len(table) < 0.9 * layers * possible:
+    across, within = len(left) * len(right), n * (n - 1) // 2
+    if min(len(left), len(right)) < 2 or not 6 <= min(across, within) * layers <= len(table) / 0.9:
         return False
-    return count_pairs(table, source, target) >= 0.9 * possible
+    if count_pairs(table, source, target) >= 0.9 * across:
+        return True
+    ends = table.column(source), table.column(target)
+    pairs = pa.table({"u": pc.min_element_wise(*ends), "v": pc.max_element_wise(*ends)})
+    return _count_rows(pairs.filter(pc.not_equal(*ends))) >= 0.9 * within
 
 
 def are_few(values: int, rows: int) -> bool:

@@ -17,6 +17,9 @@ LAYER_FIRST = ["layer", "source", "target", "weight"]
 BINARY = ("0", "1", "0.0", "1.0", "True", "False", "TRUE", "FALSE", "true", "false")
 
 
+_MANY_LAYERS = 15
+
+
 def guess_table(table: Table, places: list[int]) -> list[str] | None:
     """Two ends, perhaps a layer, then perhaps a weight; or the extended list."""
     if len(places) == 2:
@@ -67,21 +70,23 @@ def guess_edges(table: Table, places: list[int]) -> list[str] | None:
 
 def _starts_with_ends(table: Table, places: list[int]) -> bool:
     first, second, third = places[:3]
-    if not shared(table, first, second):
+    overlap = shared(table, first, second)
+    if not overlap and len(table.values(first)) < _MANY_LAYERS:
         return False
-    if _is_numeric(table, third) != _is_numeric(table, second):
+    if overlap and _is_numeric(table, third) != _is_numeric(table, second):
         return True
     layers, sources, targets = (len(table.values(place)) for place in places[:3])
     if layers < 4 or 3 * layers < min(sources, targets):
         return False
-    if 3 * targets <= min(layers, sources):
+    apart = len(table) >= FEW_ROWS and overlap > 0.5 and shared(table, second, third) < 0.25
+    if apart or 3 * targets <= min(layers, sources):
         return True
     # A node has several edges in a layer, whereas a pair of nodes has one row.
     if count_pairs(table, first, second) < 0.9 * len(table):
         return False
     u, v, w = (table.column(place) for place in places[:3])
     loops, loops_if_layered = (flags(pc.equal(*ends)).sum() for ends in ((u, v), (v, w)))
-    return bool(20 * loops < len(table) and (loops < loops_if_layered or len(table) >= FEW_ROWS))
+    return bool(20 * loops < len(table) and (loops < loops_if_layered or layers > 4))
 
 
 def guess_extended(table: Table, places: list[int]) -> list[str] | None:

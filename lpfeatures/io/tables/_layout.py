@@ -12,6 +12,8 @@ from ._columns import OPTION, Wanted
 from ._infer import Guess
 from ._table import Table
 
+Names = dict[int, str]  # of some columns, by their place
+
 ASK = (
     f"Say which column is which with {OPTION}: names from the header in the order "
     "source,target,layer or, if there is no header, the role of each column, such as "

@@ -45,13 +45,16 @@ def find_matrix(table: Table, two_mode: bool | None, sure: bool = False) -> Matr
             table.notes.append(f"What stands above {table.where(0)} was skipped as a title.")
         if found.two_mode and not two_mode:
             table.notes.append("It was read as a matrix between two kinds of node.")
+        if not found.two_mode and (odd := sorted({*found.rows} ^ {*found.columns})):
+            table.notes.append(f"Labels with a row or a column, but not both: {odd[:8]}.")
     return found
 
 
 def _is_title(table: Table) -> bool:
     top = table.row(0)
     uneven = table.spans[0] not in (table.usual_span, table.usual_span - 1)
-    return (len(top) == 1 or bool(uneven)) and not np.isfinite(numbers(texts(top))).all()
+    banner = 2 * sum(map(bool, top)) < sum(map(bool, table.row(1)))  # merged cells over the header
+    return (len(top) == 1 or uneven or banner) and not np.isfinite(numbers(texts(top))).any()
 
 
 def _loose(label: str) -> str:
@@ -68,7 +71,9 @@ def _matrix(table: Table, two_mode: bool | None, sure: bool) -> Matrix | None:
     first = body.sample.column(0).to_pylist()
     look = numbers(body.select(slice(_FIRST_LOOK)).grid(1, width))
     words = np.isinf(numbers(texts(first))).any()
-    if (np.isinf(look).any() and not sure) or (len(body) > 100 * width**2 and width < 6):
+    # The same names down and across make a matrix, whatever else it holds.
+    evident = words and len({*first} & {*top}) > max(2, 0.6 * len(body), 0.6 * len(top))
+    if not (sure or evident) and (np.isinf(look).any() or (width < 6 and len(body) > 100 * width)):
         return None
     short = table.spans[0] == body.usual_span - 1 and len(top) == width - 1
     headed = not top[0] or short or np.isinf(numbers(texts(top[1:]))).any()
@@ -91,9 +96,10 @@ def _matrix(table: Table, two_mode: bool | None, sure: bool) -> Matrix | None:
     values = numbers(rows.grid(int(labelled), width)).reshape(len(rows), size)
     plain = left is not None and above is not None and sorted(left) == sorted(above) and size > 2
     if np.isinf(values).any():
-        if sure or plain:
-            row = int(np.isinf(values).any(axis=1).argmax())
-            raise rows.fault(row, "has a cell that is no number", "Give 0 where there is no tie.")
+        if sure or plain or (evident and headed):
+            row, column = np.argwhere(np.isinf(values))[0]
+            cell = rows.row(row)[column + labelled][:40]
+            raise rows.fault(row, f"has {cell!r}, which is no number", "Give 0 for no tie.")
         return None
     if (uneven := rows.spans != rows.usual_span).any() and not (plain or _is_triangle(rows)):
         if sure or (size >= _SURELY_SQUARE and len(rows) == size and (values == 0).mean() > 0.25):

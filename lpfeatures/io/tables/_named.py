@@ -12,12 +12,12 @@ from ._ends import ends_by_content, false_ends
 from ._header import Roles, named_roles, plain, words_of
 from ._infer import BINARY
 from ._kinds import kinds_of
-from ._layout import Layout, Request, flag
-from ._reshape import nominations, tie_columns, unroll_roster, unroll_wide
-from ._table import Table, among, matches
+from ._layout import Layout, Names, Request, flag
+from ._optional import take_amount, take_time
+from ._reshape import nominations, tie_columns, tie_values, unroll_roster, unroll_wide
+from ._table import Table, among
 
 _MOST_COLUMNS = 1000  # that are looked into
-Names = dict[int, str]
 
 
 def is_index(name: str) -> bool:
@@ -55,10 +55,10 @@ def named_layout(names: list[str], rows: Table, request: Request) -> Layout:
         _take_named(names, rows, found, places, free)
     if "source" not in places or "target" not in places:
         places |= ends_by_content(names, _left(free, places), rows, places)
-    _take_time(_left(free, places), rows, dates, places, request)
+    take_time(_left(free, places), rows, dates, places, request)
     if not (settled or groups or request.as_typed):
         groups = _take_spare(names, _left(free, places), rows, places, request)
-    amount = _take_amount(_left(free, places, *groups.values()), rows, places, request)
+    amount = take_amount(_left(free, places, *groups.values()), rows, places, request)
 
     layout = Layout(rows, places, amount=amount, advice=_advice(names, places))
     if "targets" in groups:
@@ -108,7 +108,9 @@ def _take_named(
         if role == "label":
             options = [p for p in options if _is_label(rows, p)][:1]
         if role == "layer" and "layer" not in map(plain, names):
-            options = [p for p in options if not holds.holds_fractions(rows, p)]
+            options = [
+                p for p in options if len(rows.values(p)) and not holds.holds_fractions(rows, p)
+            ]
         if len(options) > 1 and all(_same_groups(rows, options[0], p) for p in options[1:]):
             rows.notes.append(f"{_listed(names, options)} agree, and the first is the {role}.")
         elif len(options) > 1:
@@ -142,45 +144,6 @@ def _same_groups(rows: Table, first: int, second: int) -> bool:
     return repeated and sizes == {holds.count_pairs(rows, first, second)}
 
 
-def _take_time(
-    free: Names, rows: Table, dates: list[int], places: dict[str, int], request: Request
-) -> None:
-    """The time is a start if there is one, and never an end."""
-    if "time" in places:
-        return
-    ranked: dict[int, list[int]] = {}
-    clocks = [p for p in dates if matches(holds.filled(rows, p), f"^{holds.CLOCK}$").all()]
-    for place, name in free.items():
-        words = set(words_of(name))
-        timely = plain(name) in _words.TIMES or words <= _words.TIMES | _words.STARTS
-        dated = place in dates or (
-            (timely or words & (_words.TIMES | _words.STARTS))
-            and (holds.holds_stamps(rows, place) or holds.holds_years(rows, place))
-        )
-        if place in clocks or words & _words.STOPS:
-            continue
-        if dated or (timely and holds.holds_numbers(rows, place)):
-            rank = 0 if words & _words.STARTS else 1 if timely else 2
-            ranked.setdefault(rank + 3 * (not dated), []).append(place)
-        elif holds.holds_stamps(rows, place) or (timely and request.asked.timed):
-            ranked.setdefault(6, []).append(place)
-    options = ranked[min(ranked)] if ranked else []
-    if options:
-        places["time"] = options[0]
-        if options[0] in dates and len(clocks) == 1 and clocks[0] in free:
-            places["clock"] = clocks[0]
-    if not request.asked.timed:
-        return
-    if len(options) > 1:
-        rows.notes.append(
-            f"The time is {free[options[0]]!r}; {flag(f'time={free[options[1]]}')} takes another."
-        )
-    numeric = [name for place, name in free.items() if holds.holds_numbers(rows, place)]
-    if not options and numeric and not request.one_layer:
-        choices = " or ".join(flag(f"time={name}") for name in numeric[:4])
-        raise InputError(f"No column is named time. Say which is, as with {choices}.")
-
-
 def _is_measure(name: str) -> bool:
     words = words_of(name)
     return plain(name) in _words.AMOUNTS or bool(words and {words[0], words[-1]} & _words.MEASURES)
@@ -204,6 +167,7 @@ def _take_spare(
     every_pair = bool(ties) and holds.lists_every_pair(rows, *ends, layers)
     if every_pair and len(ties) == 1 and not places.keys() & {"label", "weight"}:
         places["label"] = ties[0]
+        tie_values(rows, ties[0])
         rows.notes.append(f"Every pair has a row, so {names[ties[0]]!r} says which are edges.")
         spare, grouping = _left(spare, places), [p for p in grouping if p != ties[0]]
     if layered:
@@ -213,7 +177,7 @@ def _take_spare(
     one = f"ask for a single layer with {flag(_advice(names, places)['merged'])}"
     if len(ties) > 1:
         # Columns that only describe the edges are often all 0 in a row. Layers seldom are.
-        empty = sum(holds.numbers(rows.column(place)) > 0 for place in ties) == 0
+        empty = ~np.any([holds.numbers(rows.column(place)) > 0 for place in ties], axis=0)
         if every_pair or empty.mean() < 0.15:
             return {"layers": ties}
         if set(ties) & set(grouping):
@@ -242,35 +206,6 @@ def _take_spare(
             f"of {others[:8]}."
         )
     return {}
-
-
-def _take_amount(free: Names, rows: Table, places: dict[str, int], request: Request) -> str | None:
-    """Make a column of amounts the weight if weights were asked for, or else give its name."""
-    if "weight" in places:
-        return None
-    weights = named_roles(list(free.values())).get("weight", [])
-    options = [list(free)[at] for at in weights] or [
-        place
-        for place, name in free.items()
-        if set(words_of(name)) & _words.AMOUNTS
-        and (request.asked.weighted or np.isfinite(holds.numbers(holds.filled(rows, place))).all())
-    ]
-    if not request.asked.weighted:
-        return free[options[0]] if options else None
-    options = options or [
-        place
-        for place, name in free.items()
-        if holds.holds_numbers(rows, place)
-        and not holds.holds_row_numbers(rows, place)
-        and not set(words_of(name)) & (_words.IDS | _words.TIMES | _words.STOPS)
-    ]
-    if len(options) > 1:
-        choices = " or ".join(flag(f"weight={free[place]}") for place in options[:4])
-        raise InputError(f"Several columns could be the weight. Choose with {choices}.")
-    if options:
-        places["weight"] = options[0]
-        rows.notes.append(f"The column {free[options[0]]!r} is the weight.")
-    return None
 
 
 def _advice(names: list[str], places: dict[str, int]) -> dict[str, str]:

@@ -10,7 +10,7 @@ import pyarrow as pa
 from ..._errors import InputError
 from ._table import Table, matches
 
-_ITEM = re.compile(r"""['"]([^'"]{1,50})['"]: ?(?:np\.\w+\()?(?:'([^']*)'|"([^"]*)"|([^,})]*))""")
+_ITEM = re.compile(r"""['"]([^'"]{1,50})['"]:\s?(?:np\.\w+\()?(?:'([^']*)'|"([^"]*)"|([^,})]*))""")
 _MOST_KEYS = 100
 
 
@@ -24,11 +24,12 @@ def networkx_table(
     lines: pa.Array, skipped: np.ndarray, sample: list[str], delimiter: str | None, notes: list[str]
 ) -> Table | None:
     """The rows with a column for each key, if the text is of this form below any title."""
+    sample = [line for line in sample if line.strip(",;|\t ")]
     if not sample or "{" not in sample[-1] or not (delimiter or " ").isascii():
         return None
     for mark in delimiter or ",;\t| ":
         fitting = [bool(re.match(_row(mark), line[:10_000])) for line in sample]
-        if 2 * sum(fitting) > len(sample) and (fitting[0] or mark not in sample[0] or mark == " "):
+        if 2 * sum(fitting) > len(sample):
             break
     else:
         return None

@@ -18,6 +18,8 @@ _COMMON = _words.LAYERS | _words.TRAITS
 def below_title(table: Table) -> int:
     """The first row that has the shape of the others, or a label of theirs."""
     for row in range(min(len(table) - 1, HEADER_ROWS)):
+        if is_banner(table, row):
+            continue
         odd = table.widths[row] == 1 or table.spans[row] != table.usual_span
         if not odd or all(map(is_number, table.row(row))) or table.recurs(row):
             return row
@@ -26,6 +28,14 @@ def below_title(table: Table) -> int:
         if not (table.widths[row] == 1 and set_off) and not heads_values(table, row):
             return row
     return 0
+
+
+def is_banner(table: Table, row: int) -> bool:
+    """Whether a row has a few merged cells above a header, as in "Details,,Values,"."""
+    top = table.row(row)
+    gaps = sum(map(bool, top)) < sum(map(bool, table.row(row + 1)))
+    worded = len(top) > 1 and gaps and not any(map(is_number, top))
+    return worded and not table.recurs(row) and heads_values(table, row + 1)
 
 
 def heads_values(table: Table, row: int) -> bool:
@@ -37,9 +47,9 @@ def heads_values(table: Table, row: int) -> bool:
     return any(
         holds.holds_numbers(rest, place)
         or holds.holds_dates(rest, place)
-        or (len(rest) > 4 and holds.holds_answers(rest, place))
+        or (len(rest) > 4 and np.isinf(holds.number_of(cell)) and holds.holds_answers(rest, place))
         for place, cell in enumerate(top[:8])
-        if np.isinf(holds.number_of(cell))
+        if not np.isnan(holds.number_of(cell))
     )
 
 

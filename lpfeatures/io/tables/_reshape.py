@@ -13,9 +13,10 @@ from . import _words
 from ._header import Roles, words_of
 from ._kinds import is_relative
 from ._layout import Layout
-from ._table import Table, among, flags, texts
+from ._table import Table, among, flags, matches, texts
 
 _LEAST_ZEROS = 0.1  # of a column's cells, for its 0 to mean "no tie"
+_LEAST_GAPS = 0.2
 _LEAST_NAMED = 0.4  # of a column's nominees, who must be respondents too
 _BETWEEN_NAMES = r"\s*[;,|\n]\s*"
 
@@ -26,11 +27,31 @@ def tie_columns(spare: dict[int, str], rows: Table) -> list[int]:
     for place, name in spare.items():
         if set(words_of(name)) & _words.IDS:
             continue
-        if holds.holds_answers(rows, place) or holds.holds_numbers(rows, place):
-            values = np.nan_to_num(holds.numbers(rows.spread.column(place)), posinf=-1)
-            if values.min() == 0 and (values == 0).mean() >= _LEAST_ZEROS:
-                found.append(place)
+        cells = rows.spread.column(place)
+        if len(pc.unique(cells)) > 8 and not matches(cells[:100], r"^[\d.,]*$").any():
+            continue
+        values = holds.numbers(cells)
+        unread, gaps = np.isinf(values), np.isnan(values)
+        if (
+            gaps.all()
+            or unread.sum() > max(len(values) // 20, len(values) > 9)
+            or (values < 0).any()
+        ):
+            continue
+        # A few gaps are missing values, as any measure has.
+        if (values == 0).mean() >= _LEAST_ZEROS or gaps.mean() >= _LEAST_GAPS:
+            found.append(place)
     return found
+
+
+def tie_values(rows: Table, place: int) -> np.ndarray:
+    """Each row's count or answer, and 0 for a gap."""
+    values = holds.numbers(rows.column(place))
+    if (unread := np.isinf(values)).any():
+        row = int(unread.argmax())
+        cell = rows.column(place)[row].as_py()[:40]
+        raise rows.fault(row, f"has {cell!r} among numbers", "Give a number, and 0 for no tie.")
+    return np.nan_to_num(values)
 
 
 def _unrolled(layout: Layout, origin: np.ndarray, new: dict[str, pa.Array]) -> Layout:
@@ -50,7 +71,7 @@ def unroll_wide(layout: Layout, names: list[str], ties: list[int]) -> Layout:
     rows = layout.rows
     for role in ("source", "target"):
         layout.column(role)
-    tied = np.array([np.nan_to_num(holds.numbers(rows.column(place))) != 0 for place in ties])
+    tied = np.array([tie_values(rows, place) != 0 for place in ties])
     tied[0] |= ~tied.any(axis=0)  # a row without ties still has its nodes
     column, origin = np.nonzero(tied)
     values = [rows.column(place).filter(mask) for place, mask in zip(ties, tied, strict=True)]
@@ -100,7 +121,7 @@ def nominations(
     options = [place for place in free if place not in series][:4]
     options.sort(key=lambda place: holds.holds_numbers(rows, place))
     for first in options if respondent is None else [respondent]:
-        later = [place for place in free if place > first][:200]
+        later = [p for p in free if p > first or p in series][:200]
         if not later or holds.holds_dates(rows, first) or holds.holds_answers(rows, first):
             continue
         numbered = holds.holds_numbers(rows, first)

@@ -49,7 +49,7 @@ LAYERS = _set("""
 WEIGHTS = _set("gewicht poids peso waga vikt vægt ağırlık вес 权重 重み 가중치")
 # Amounts that serve as weights on request. Unlike a weight of 0, their 0 may still be an edge.
 AMOUNTS = _set("""
-    rating ratings stars score count counts n freq frequency amount value volume quantity qty
+    rating ratings grade stars score count counts n freq frequency amount value volume quantity qty
     duration intensity times plays total sign capacity flow
     bewertung anzahl betrag wert menge dauer häufigkeit stärke note nombre montant valeur durée
     quantité fréquence valoración puntuación calificación cantidad importe valor duración

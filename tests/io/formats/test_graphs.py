@@ -54,7 +54,8 @@ DIALECTS = {
         '<graphml><key id="layer"><default>x</default></key><key id="n" for="node" '
         'attr.name="name"><default>a</default></key><graph><node id="1"/><node id="g"><data '
         'key="n">b</data><graph><edge source="g" target="c"/></graph></node><edge source="1" '
-        'target="g"/><edge source="1" target="c"><data key="layer">y</data></edge></graph></graphml>',
+        'target="g"/><edge source="1" target="c"><data key="layer">y</data></edge></graph>'
+        "</graphml>",
         TWO,
     ),
     "types.gexf": (

@@ -100,7 +100,7 @@ def test_each_file_or_sheet_may_be_the_matrix_of_a_layer(tmp_path):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (",a,b,c\na,0,1,0\nb,1,0,o\nc,0,1,0\n", "Line 3 .* no number"),
+        (",a,b,c\na,0,1,0\nb,1,0,o\nc,0,1,0\n", "Line 3 .* 'o', which is no number"),
         (",a,a,c\na,0,1,0\na,1,0,1\nc,0,1,0\n", "stands twice"),
         (NUMBERED["no labels"][:-3], "Line 8 .* differs in length"),
     ],

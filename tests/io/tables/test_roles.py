@@ -95,6 +95,15 @@ READ = {
     ),
     "a type that is a measure": (office("from,to,type", "{0},{1},0.{i}5", ONLY_WORK), ONLY_WORK),
     "a year is no layer": (office("from,to,year", "{0},{1},{y}", ONLY_WORK * 2), ONLY_WORK),
+    "a banner over the header": (
+        office("Who,,What\nkuka,kenen,n", "{0},{1},{i}.5", ONLY_WORK),
+        ONLY_WORK,
+    ),
+    "a gap among ratings": (
+        office("from,to,rating\nAnu,Bea,NA", "{0},{1},3", ONLY_WORK[1:]),
+        ONLY_WORK,
+    ),
+    "an empty type": (office("from,to,type,id", "{0},{1},,{i}", ONLY_WORK), ONLY_WORK),
     "spanish": (office("Origen;Destino;Relación", "{0};{1};{2}"), OFFICE),
     "russian": (office("Источник,Цель,Тип", "{0},{1},{2}"), OFFICE),
     "chinese": (office("起点,终点,关系", "{0},{1},{2}"), OFFICE),
@@ -116,7 +125,7 @@ READ = {
             office("Source,Target,Type,Id,Weight", f"{{0}},{{1}},{word},{{i}},1", ONLY_WORK),
             ONLY_WORK,
         )
-        for word in ("Ungerichtet", "No dirigida", "Não direcionado", "Dirigé", "无向的", "有向")
+        for word in ("Ungerichtet", "No\xa0dirigida", "Não direcionado", "Dirigé", "无向的", "有向")
     },
     "dyads, yes and no": (dyads("i,j,friends", "Yes", "No"), ONLY_WORK),
     "dyads, german": (dyads("Wer;Wen;Rat", "ja", "nein", mark=";"), ONLY_WORK),
@@ -316,6 +325,7 @@ def test_weights_add_up_in_any_spelling(tmp_path):
     ("content", "options", "message"),
     [
         ("from,to,weight\na,b,1\n\nb,c,high\n", {"weighted": True}, "Line 4 .* weight 'high'"),
+        (dyads("from,to,tie").replace("Cem,1", "Cem,#REF!", 1), {}, "Line 3 .* among numbers"),
         ("from,to,weight\na,b,inf\n", {"weighted": True}, "Line 2 .* no finite number"),
         ("from;to;weight\na;b;1,234\n", {"weighted": True}, "decimals or thousands"),
         ("from,to,p,q\na,b,1.5,2.5\n", {"weighted": True}, "weight=p or --columns weight=q"),
