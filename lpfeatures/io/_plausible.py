@@ -33,6 +33,11 @@ def checked(net: IndexedNetwork, edges: Edges, options: Options) -> IndexedNetwo
     return replace(net, notes=(*net.notes, *doubts)) if doubts else net
 
 
+def _merging(edges: Edges) -> str:
+    merged = edges.advice.get("merged")
+    return f" To read the two ends alone, as one layer, give {flag(merged)}." if merged else ""
+
+
 def _doubts(net: IndexedNetwork, edges: Edges) -> Iterator[str]:
     k, sizes = len(net.layers), [len(keys) for keys in net.keys]
     if not edges.layers and k >= _LEAST_REMARKS:
@@ -44,12 +49,13 @@ def _doubts(net: IndexedNetwork, edges: Edges) -> Iterator[str]:
             or (k >= _LEAST_LAYERS and 2 * k > len(edges))
             or (worded and 4 * k > len(edges))
         ):
-            merged = edges.advice.get("merged")
             yield (
                 f"There are {k:,} layers for {len(edges):,} rows, such as "
                 f"{net.layers.as_tuple[0][:60]!r}, so that column hardly holds layers."
-                + (f" For a single layer, give {flag(merged)}." if merged else "")
+                + _merging(edges)
             )
+    if len(edges) >= _LEAST_LAYERS and net.dropped.get("zero_weight_rows") == len(edges):
+        yield f"Every row has the weight or label 0, so there is no edge.{_merging(edges)}"
     full = all(size == space.count for size, space in zip(sizes, net.spaces, strict=True))
     if full and net.n >= _LEAST_NODES and min(sizes) > 2 * net.n and net.events is None:
         yield (

@@ -18,28 +18,59 @@ _NO_NODES = _words.MEASURES | _words.AMOUNTS | _words.TIMES | _words.TRAITS
 
 def false_ends(names: list[str], rows: Table, found: Roles) -> list[int]:
     """Columns named like ends that are none: age_1 and age_2, or from and to with years."""
-    if len(names) < 4 or len(found.get("source", ())) != 1 or len(found["target"]) != 1:
+    if len(names) < 3 or "source" not in found or len(rows) == 0:
         return []
-    pair = [*found["source"], *found["target"]]
-    words = [set(words_of(names[place])) for place in pair]
+    named = [*found["source"], *found["target"]]
+    if len(named) > 2:
+        return _worse_ends(names, rows, found)
+    blanked = ["" if place in named else name for place, name in enumerate(names)]
+    second = named_roles(blanked)
+    false = False
+    if "source" in second and not holds.shared(rows, *named):
+        # Beside from and to, a source may be where the data came from.
+        rivals = second["source"][0], second["target"][0]
+        fewer = len(rows.values(named[0])) < len(rows.values(rivals[0]))
+        false = fewer and bool(_sharing(_candidates({p: names[p] for p in rivals}, rows), rows))
+    if false or (len(names) > 3 and _are_measures(names, rows, named)):
+        return named + false_ends(blanked, rows, second)
+    return []
+
+
+def _worse_ends(names: list[str], rows: Table, found: Roles) -> list[int]:
+    """Of several columns that are named for one end, those that hold no labels."""
+    named = {place: names[place] for place in (*found["source"], *found["target"])}
+    kept = _candidates(named, rows)
+    for is_no_end in (
+        holds.holds_remarks,
+        holds.holds_years,
+        holds.holds_stamps,
+        holds.holds_numbers,
+    ):
+        better = [p for p in kept if not is_no_end(rows, p) or set(words_of(names[p])) & _words.IDS]
+        if all(set(found[role]) & set(better) for role in ("source", "target")):
+            kept = better
+    if all(set(found[role]) & set(kept) for role in ("source", "target")):
+        return [place for place in named if place not in kept]
+    return []
+
+
+def _are_measures(names: list[str], rows: Table, pair: list[int]) -> bool:
     if plain(names[pair[0]]) == "source":
-        return []
-    others = {p: x for p, x in enumerate(names) if p not in pair and x}
-    measured = bool(words[0] & words[1] & (_NO_NODES - {"n", "t"}))
-    if not measured and all(holds.holds_numbers(rows, place) for place in pair):
-        start, stop = (holds.numbers(rows.spread.column(place)) for place in pair)
-        span = not (start > stop).any()
-        moments = holds.holds_years(rows, pair[0]) or holds.holds_stamps(rows, pair[0])
-        if (span and moments) or all(holds.holds_fractions(rows, place) for place in pair):
-            measured = len(_candidates(others, rows)) >= 2
-        elif span or not any(map(is_noun, words[0] & words[1])):
-            before = {p: x for p, x in others.items() if p < min(pair)}
-            texts = [p for p in _candidates(before, rows) if not holds.holds_numbers(rows, p)]
-            measured = bool(_sharing(texts, rows))
-    if not measured:
-        return []
-    blanked = ["" if place in pair else name for place, name in enumerate(names)]
-    return pair + false_ends(blanked, rows, named_roles(blanked))
+        return False
+    noun = set(words_of(names[pair[0]])) & set(words_of(names[pair[1]]))
+    others = {place: name for place, name in enumerate(names) if place not in pair and name}
+    if noun & _NO_NODES:
+        return len(_candidates(others, rows)) >= 2
+    if not all(holds.holds_numbers(rows, place) for place in pair):
+        return False
+    start, stop = (holds.numbers(rows.spread.column(place)) for place in pair)
+    span = not (start > stop).any()
+    moments = holds.holds_years(rows, pair[0]) or holds.holds_stamps(rows, pair[0])
+    if (span and moments) or all(holds.holds_fractions(rows, place) for place in pair):
+        return len(_candidates(others, rows)) >= 2
+    before = _candidates({place: x for place, x in others.items() if place < min(pair)}, rows)
+    texts = [place for place in before if not holds.holds_numbers(rows, place)]
+    return (span or not any(map(is_noun, noun))) and bool(_sharing(texts, rows))
 
 
 def _candidates(free: dict[int, str], rows: Table) -> list[int]:

@@ -61,6 +61,8 @@ def kinds_of(
     if two_mode:
         return first, second
     kinds = [_kind(noun) for noun in nouns]
+    if kinds == [_PERSON, _PERSON]:  # authors may be reviewers, but patients are no doctors
+        kinds = [None, None]
     alike = (kinds[0] == kinds[1] and kinds[0] is not None) or {*first.split("_")} & {
         *second.split("_")
     }

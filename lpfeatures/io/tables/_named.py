@@ -30,9 +30,12 @@ def named_layout(names: list[str], rows: Table, request: Request) -> Layout:
     # Gephi's "Type" holds Directed or Undirected. It is no layer.
     ways = [p for p in looked_at if p not in sure and holds.holds_ways(rows, p)]
     dates = [p for p in looked_at if p not in sure and holds.holds_dates(rows, p)]
+    dates = dates if len(names) - len(dates) >= 2 else []  # labels such as 1.10.12
+    if list(map(plain, names[2:5])) == ["type", "id", "label"] and len(rows.values(2)) == 1:
+        ways = [2]  # Gephi's, in a language that we do not know
     found = named_roles(names, [*ways, *dates])
-    if not (wanted and wanted.in_file_order):
-        found = named_roles(names, [*ways, *dates, *false_ends(names, rows, found)])
+    false = [] if wanted and wanted.in_file_order else false_ends(names, rows, found)
+    found = named_roles(names, [*ways, *dates, *false])
     places = _asked_places(names, found, wanted, request) if wanted else {}
     groups = {
         role: [_place(names, key) for key in keys]
@@ -57,7 +60,7 @@ def named_layout(names: list[str], rows: Table, request: Request) -> Layout:
         places |= ends_by_content(names, _left(free, places), rows, places)
     take_time(_left(free, places), rows, dates, places, request)
     if not (settled or groups or request.as_typed):
-        groups = _take_spare(names, _left(free, places), rows, places, request)
+        groups = _take_spare(names, _left(free, places, false), rows, places, request)
     amount = take_amount(_left(free, places, *groups.values()), rows, places, request)
 
     layout = Layout(rows, places, amount=amount, advice=_advice(names, places))
@@ -114,7 +117,11 @@ def _take_named(
         if len(options) > 1 and all(_same_groups(rows, options[0], p) for p in options[1:]):
             rows.notes.append(f"{_listed(names, options)} agree, and the first is the {role}.")
         elif len(options) > 1:
-            choices = " or ".join(flag(f"{role}={names[place]}") for place in options[:4])
+            picks = [f"{role}={names[place]}" for place in options[:4]]
+            if role == "source" and "target" not in places and len(found["target"]) == len(picks):
+                pairs = zip(picks, found["target"], strict=True)
+                picks = [f"{pick},target={names[place]}" for pick, place in pairs]
+            choices = " or ".join(map(flag, picks))
             if len({names[place] for place in options}) == 1:
                 choices = "another name for one of them"
             raise InputError(
@@ -160,9 +167,10 @@ def _take_spare(
     ends = places["source"], places["target"]
     layered = request.one_layer or "layer" in places or "source_layer" in places
     grouping = [] if layered else [p for p in list(spare)[:50] if holds.could_be_layer(rows, p)]
-    if named := [place for place in grouping if plain(names[place]) in _words.LAYERS]:
+    ties = tie_columns(spare, rows)
+    named = [p for p in grouping if plain(names[p]) in _words.LAYERS and p not in ties]
+    if named and not holds.holds_numbers(rows, named[0]):
         places["layer"], layered = named[0], True
-    ties = tie_columns(_left(spare, places), rows)
     layers = len(rows.values(places["layer"])) if "layer" in places else 1
     every_pair = bool(ties) and holds.lists_every_pair(rows, *ends, layers)
     if every_pair and len(ties) == 1 and not places.keys() & {"label", "weight"}:

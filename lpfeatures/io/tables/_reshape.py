@@ -83,10 +83,8 @@ def unroll_wide(layout: Layout, names: list[str], ties: list[int]) -> Layout:
 
 def _question(name: str) -> str:
     """A header without its count: "friend" for "Friend 2" and "second friend"."""
-    words = re.findall(r"[^\W\d_]+|\d+", name)
-    counts = [at for at, word in enumerate(words) if word.isdigit()][-1:]
-    kept = [x for at, x in enumerate(words) if at not in counts]
-    return " ".join(x for x in kept if _words.fold(x) not in _words.ORDINALS)
+    words = re.split(r"[\W_]+", re.sub(r"\d+(?=\D*$)", " ", name))
+    return " ".join(word for word in words if word and _words.fold(word) not in _words.ORDINALS)
 
 
 def _listed(cells: pa.Array, people: pa.Array) -> pa.Array | None:

@@ -41,7 +41,7 @@ _PAIRS = [
 ]
 END_PAIRS = {first: {y for x, y in _PAIRS if x == first} for first, _ in _PAIRS}
 LAYERS = _set("""
-    beziehung beziehungsart beziehungstyp typ art schicht ebene couche lien typedelien
+    tie network beziehung beziehungsart beziehungstyp typ art schicht ebene couche lien typedelien
     typederelation tipo relación capa vínculo tipoderelación relação camada tipoderelação
     relazione strato livello laag relatie soort relacja warstwa rodzaj katman ilişki
     слой тип связь отношение 层 类型 关系 種類 関係 관계 유형
@@ -90,7 +90,7 @@ NODES = _set("node vertex id name label nom nombre nome naam имя 姓名 名�
 PEOPLE = _set("""
     user person people customer client author actor member student pupil employee patient player
     buyer shopper reader viewer listener reviewer director inventor voter investor respondent
-    participant developer researcher woman account visitor
+    doctor teacher participant developer researcher woman account visitor
     benutzer nutzer kunde autor mitglied schüler mitarbeiter personne utilisateur auteur membre
     élève étudiant usuario cliente persona miembro alumno estudiante pessoa aluno utente autore
     gebruiker klant persoon użytkownik klient osoba пользователь клиент автор 用户 顧客 ユーザー
@@ -145,11 +145,12 @@ BLANK = _set("na n/a nan null none <na> #n/a - . ?") | {""}
 # Gephi's column Type, as its translations write it. These are matched after `fold`.
 _DIRECTED = (
     "directed|dirigee?|orientee?|gerichtet|dirigid[ao]|direcionad[ao]|dirett[ao]|orientat[ao]"
-    "|gericht|skierowan[aey]|orientovan[aey]|iranyitott|(ориентированн|направленн)[а-я]+"
+    "|gericht|skierowan[aey]|orientovan[aey]|iranyitott|dirigit|orientat|directionat[a]?"
+    "|(ориентированн|направленн|орієнтован|спрямован|κατευθυνομεν)\\w+"
 )
 DIRECTED = f"({_DIRECTED}|yonlu|有向的?|유향|방향성?)"
 UNDIRECTED = (
-    f"((un|non|no|nao|nicht|niet|on|in|nie|ne|не)[ _-]?({_DIRECTED})"
+    f"((un|non|no|nao|nicht|niet|on|in|nie|ne|не|μη)[ _-]?({_DIRECTED})"
     "|iranyitatlan|yonsuz|[无無]向的?|무향|무방향성?|비방향성?)"
 )
 MUTUAL = "(mutual|mutuel(le)?|mutu[ao]|gegenseitig|wechselseitig)"

@@ -104,6 +104,26 @@ READ = {
         ONLY_WORK,
     ),
     "an empty type": (office("from,to,type,id", "{0},{1},,{i}", ONLY_WORK), ONLY_WORK),
+    "years beside named ends": (
+        office("sender,receiver,type,from,to", "{0},{1},{2},{y},2020"),
+        OFFICE,
+    ),
+    "scores beside named ends": (
+        office("team1,team2,type,goals1,goals2", "{0},{1},{2},{i},2"),
+        OFFICE,
+    ),
+    "a subject line": (
+        office("Sender,Recipient,Subject,Type", "{0},{1},on the matter of {i},{2}"),
+        OFFICE,
+    ),
+    "another source and target": (
+        office("from,to,source,target,type", "{0},{1},web,all,{2}"),
+        OFFICE,
+    ),
+    "gephi in finnish": (
+        office("Source,Target,Type,Id,Label", "{0},{1},Suuntaamaton,{i},", ONLY_WORK),
+        ONLY_WORK,
+    ),
     "spanish": (office("Origen;Destino;Relación", "{0};{1};{2}"), OFFICE),
     "russian": (office("Источник,Цель,Тип", "{0},{1},{2}"), OFFICE),
     "chinese": (office("起点,终点,关系", "{0},{1},{2}"), OFFICE),
@@ -232,6 +252,11 @@ ADVICE = {
         office("from,to,type", "{0},{1},met at talk {i}", ONLY_WORK),
         [ONLY_WORK, [(u, v, f"met at talk {i}") for i, (u, v) in enumerate(WORK)]],
     ),
+    "two likely pairs": (
+        office("from,to,src,dst,type", "{0},{1},{0},Anu,{2}"),
+        [OFFICE, [(u, "Anu", x) for u, _, x in OFFICE]],
+    ),
+    "labels that are all 0": (office("from,to,label", "{0},{1},0", ONLY_WORK * 2), [ONLY_WORK, []]),
     "a complete graph": (lines("{0} {1}", COMPLETE), [COMPLETE]),
     "a full matrix": (
         "\n".join(",".join(row) for row in [["", *PEOPLE], *([x] + ["2"] * 8 for x in PEOPLE)]),
