@@ -23,6 +23,7 @@ _HOMES = {
     "MultiplexFeatures": "features._transformers",
     "WeightFeatures": "features._weights",
     "evaluate_heuristics": "evaluation._baselines",
+    "evaluate_split": "ranking._split",
     "evaluate_supervised": "evaluation._supervised",
     "layer_correlation": "features._scoring",
     "load_dataset": "datasets._public",
@@ -64,6 +65,7 @@ if TYPE_CHECKING:
     from .io._read import read_multiplex as read_multiplex
     from .network._multiplex import Multiplex as Multiplex
     from .ranking._ranker import LinkRanker as LinkRanker
+    from .ranking._split import evaluate_split as evaluate_split
     from .reporting._figures import plot_auroc as plot_auroc
     from .reporting._figures import plot_correlation as plot_correlation
     from .reporting._figures import plot_sweep as plot_sweep

@@ -65,3 +65,16 @@ def every_pair(net, directed=False):
     n = len(net.nodes)
     u, v = np.nonzero(1 - np.eye(n)) if directed else np.triu_indices(n, 1)
     return u, v, [(net.nodes[a], net.nodes[b]) for a, b in zip(u, v, strict=True)]
+
+
+CLANS = 11
+
+
+def clans(n=66, seed=0):
+    """Training and test arcs. In layer i, members of a clan link to those of the clan i + 1 on."""
+    rng = np.random.default_rng(seed)
+    ahead = (np.arange(n) - np.arange(n)[:, None]) % CLANS
+    arcs = (ahead == np.arange(1, 4)[:, None, None]) & (rng.random((3, n, n)) < 0.7)
+    rows = np.argwhere(arcs.transpose(1, 2, 0))
+    held = rng.random(len(rows)) < 0.1
+    return rows[~held].tolist(), rows[held].tolist()

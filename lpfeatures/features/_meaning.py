@@ -14,7 +14,7 @@ OWN_LINKS = "its ends' links in this layer"
 OTHER_LINKS = "its ends' links in other layers"
 OTHER_LAYERS = "the other layers that have it"
 WALKS_ACROSS = "walks from this layer into others"
-CLOSENESS_ACROSS = "closeness across the layers"
+CLOSENESS_ACROSS = "paths through any of the layers"
 
 
 @dataclass(frozen=True)

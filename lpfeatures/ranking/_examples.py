@@ -36,6 +36,19 @@ class Cells:
         return Cells(**{name: values[which] for name, values in vars(self).items()})
 
 
+@dataclass(frozen=True)
+class Examples:
+    """A fit so far: the cells of a network's rounds, with a row of `values` for each input."""
+
+    net: IndexedNetwork
+    rounds: list[Round]
+    cells: Cells
+    values: np.ndarray
+    options: ScoreOptions
+    seed: int
+    threads: int
+
+
 def are_edges(net: IndexedNetwork, layer: np.ndarray, u: np.ndarray, v: np.ndarray) -> np.ndarray:
     """Whether each pair is an edge of its own layer."""
     found = np.empty(len(u), dtype=bool)
@@ -57,7 +70,7 @@ def make_examples(
     rate = float(np.clip(_MOST_ROWS / max(edges, 1), _LEAST_RATE, _MOST_RATE))
     parts, values = [], []
     for number, exercise in enumerate(rounds):
-        inputs = Inputs(exercise.visible, options, threads, task.sources, exercise.learnt)
+        inputs = Inputs(exercise.visible, options, threads, task.sources)
         layer, key, weight = task.non_edges(inputs, exercise, rate, rng)
         absent = _absent(task, exercise, layer, key)
         found = _found(exercise, rng)

@@ -1,20 +1,28 @@
 """Why a pair scores as it does."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .._runtime import serial_blas
-from ..features._meaning import COMMON_NEIGHBOURS, OTHER_LAYERS, Input
+from ..features._direction import REVERSE
+from ..features._meaning import COMMON_NEIGHBOURS, OTHER_LAYERS, OWN_LINKS, Input
+from ..features._weights import WEIGHT_BACK, WEIGHT_ELSEWHERE
 from ..heuristics._scorer import Scorer
+from ..network._keys import contains, key_ends
 from ._engine import Engine
+from ._factor_trial import stored_factors
+from ._factors import SIMILAR_PAIRS
+from ._pattern_words import PathWords, some
+from ._patterns import PATTERNS
 
 EXPLANATION = ("other_layers", "common_neighbours", "inputs", "reason")
 
 _INPUTS_SHOWN = 5
-_NAMES_IN_A_REASON = 2
+_SIMILAR_SHOWN = 2
 
 
 @serial_blas()
@@ -24,7 +32,7 @@ def explanations(engine: Engine, layer: int, u: np.ndarray, v: np.ndarray) -> li
     graph = scorer.graphs[layer]
     by_edges = Scorer(net, replace(scorer.options, correlations="edge", threshold=None))
     correlation = by_edges.correlation("e", [(layer, graph)])[0]
-    rows = []
+    rows, reasons = [], _Reasons(engine, layer)
     for part in engine.slices(len(u)):
         having = scorer.present(scorer.keys(u[part], v[part]))
         shared = graph.adjacency[u[part]].multiply(graph.reversed.adjacency[v[part]]).tocsr()
@@ -38,7 +46,7 @@ def explanations(engine: Engine, layer: int, u: np.ndarray, v: np.ndarray) -> li
             nodes = nodes[np.lexsort((nodes, graph.folded.degree[nodes]))]
             neighbours = net.nodes.values[nodes].tolist()
             most = sorted(effect, key=lambda x: -abs(effect[x]))[:_INPUTS_SHOWN]
-            reason = _reason(layers, neighbours, effect)
+            reason = reasons.of(u[part][pair], v[part][pair], layers, neighbours, effect)
             if not admitted[pair]:
                 most, reason = [], "this layer never links these kinds of node"
             rows.append((layers, neighbours, {x.name: effect[x] for x in most}, reason))
@@ -57,25 +65,73 @@ def effects(engine: Engine, layer: int, u: np.ndarray, v: np.ndarray) -> Iterato
     return (dict(zip(inputs, values.tolist(), strict=True)) for inputs, values in found)
 
 
-def _reason(layers: dict[Any, float], neighbours: list[Any], effect: dict[Input, float]) -> str:
-    by_kind: dict[str, float] = {}
-    for meaning, added in effect.items():
-        by_kind[meaning.evidence] = by_kind.get(meaning.evidence, 0.0) + added
-    facts = []
-    if layers:
-        named = [f"{label} (r={c:.2f})" for label, c in layers.items()]
-        facts.append(f"linked in {_some(named)}")
-    else:
-        by_kind.pop(OTHER_LAYERS, None)
-    if neighbours:
-        facts.append(f"both link to {_some(neighbours)}")
-    else:
-        by_kind.pop(COMMON_NEIGHBOURS, None)
-    kind = max(by_kind, key=by_kind.__getitem__)
-    facts.append(f"counts most: {kind}" if by_kind[kind] > 0 else "nothing counts for it")
-    return " ".join("; ".join(facts).split())
+class _Reasons:
+    """One line for each pair in a layer: the evidence itself, then the kind that counts most."""
 
+    def __init__(self, engine: Engine, layer: int) -> None:
+        self._net, self._layer, self._words = engine.net, layer, PathWords(engine.net, layer)
+        self._factors = stored_factors(engine.net, engine.fitted.learnt)
 
-def _some(names: Sequence[Any]) -> str:
-    shown, more = ", ".join(map(str, names[:_NAMES_IN_A_REASON])), len(names) - _NAMES_IN_A_REASON
-    return f"{shown} and {more:,} more" if more > 0 else shown
+    def of(
+        self,
+        u: int,
+        v: int,
+        layers: dict[Any, float],
+        shared: list[Any],
+        effect: dict[Input, float],
+    ) -> str:
+        paths, facts = self._words.paths(u, v), []
+        if layers:
+            facts.append(f"linked in {some([f'{x} (r={c:.2f})' for x, c in layers.items()])}")
+        facts += map(self._words.told, paths)
+        own = ((self._layer, False),) * 2
+        if shared and all(path.steps != own for path in paths):
+            directed = self._net.directed[self._layer]
+            facts.append(f"{'reached by way of' if directed else 'both link to'} {some(shared)}")
+
+        by_kind: dict[str, float] = {}
+        for meaning, added in effect.items():
+            by_kind[meaning.evidence] = by_kind.get(meaning.evidence, 0.0) + added
+        # Lacking something can count for a pair too, but not under the name of having it.
+        for kind, there in self._present(u, v, layers, shared, paths).items():
+            if not there:
+                by_kind.pop(kind, None)
+        kind = max(by_kind, key=by_kind.__getitem__)
+        verdict = f"counts most: {kind}{self._detail(kind, u, v)}"
+        facts.append(verdict if by_kind[kind] > 0 else "nothing counts for it")
+        return " ".join("; ".join(facts).split())
+
+    def _present(self, u: int, v: int, layers: Any, shared: Any, paths: Any) -> dict[str, Any]:
+        net, own = self._net, self._layer
+        reverse = net.spaces[own].keys(np.array([v]), np.array([u]))
+        returned = contains(net.keys[own], reverse)[0]
+        triads = net.directed[own] and any(len(path.steps) == 2 for path in paths)
+        return {
+            OTHER_LAYERS: layers,
+            COMMON_NEIGHBOURS: shared or triads,
+            PATTERNS: paths,
+            REVERSE: returned,
+            WEIGHT_BACK: returned,
+            WEIGHT_ELSEWHERE: layers,
+        }
+
+    def _detail(self, kind: str, u: int, v: int) -> str:
+        net, layer = self._net, self._layer
+        if kind == SIMILAR_PAIRS and self._factors is not None:
+            ends = self._factors.similar(net, layer, u, v, _SIMILAR_SHOWN)
+            if len(ends):
+                drawn = (self._words.drawn(pair, [(layer, False)]) for pair in ends)
+                return f", such as {' and '.join(drawn)}"
+        if kind == OWN_LINKS:
+            out, into = self._degrees
+            return (
+                f" ({out[u]:,} out and {into[v]:,} in)"
+                if net.directed[layer]
+                else f" ({out[u]:,} and {into[v]:,})"
+            )
+        return ""
+
+    @cached_property
+    def _degrees(self) -> list[np.ndarray]:
+        ends = key_ends(self._net.as_arcs.keys[self._layer], self._net.n)
+        return [np.bincount(x, minlength=self._net.n) for x in ends]

@@ -11,7 +11,7 @@ from .._runtime import serial_blas
 from ..heuristics._options import ScoreOptions
 from ..network._indexed import IndexedNetwork
 from ..network._keys import key_ends
-from ._examples import Cells, make_examples
+from ._examples import Cells, Examples, make_examples
 from ._inputs import Learnt
 from ._model import Model
 from ._task import Task
@@ -19,7 +19,7 @@ from ._training import train
 
 Report = Callable[[float], None]  # called with the share of the work that is done
 
-_SHARE_OF_EXAMPLES = 0.7  # of a fit's time, for its progress
+_SHARE_OF_EXAMPLES, _SHARE_OF_LEARNING = 0.55, 0.25  # of a fit's time, for its progress
 
 
 @dataclass(frozen=True)
@@ -54,10 +54,18 @@ def fit(
     second = task.for_new_nodes(net)
     ours = 1.0 if second is None else 0.5
     rng = np.random.default_rng(seed)
-    rounds, learnt = task.learn(net, task.rounds(net, rng), options, seed, threads)
+    rounds = task.rounds(net, rng)
     cells, inputs, values = make_examples(
         task, rounds, options, rng, threads, lambda x: report(ours * _SHARE_OF_EXAMPLES * x)
     )
+    added = task.learn(
+        Examples(net, rounds, cells, values, options, seed, threads),
+        lambda x: report(ours * (_SHARE_OF_EXAMPLES + _SHARE_OF_LEARNING * x)),
+    )
+    learnt: Learnt = {}
+    if added is not None:
+        learnt, inputs = added.learnt, inputs + added.inputs
+        values = np.vstack([values, added.values])
     del rounds
     model, held = train(cells, inputs, values, seed, threads)
     model = task.calibrated(model, cells, held)

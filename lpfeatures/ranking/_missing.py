@@ -13,12 +13,13 @@ from ..network._indexed import IndexedNetwork
 from ..network._keys import key_ends
 from ._affinity import Affinity
 from ._calibration import calibrated
-from ._examples import Cells
-from ._fitted import Fitted
+from ._examples import Cells, Examples
+from ._factor_trial import tried_sources, try_sources
+from ._fitted import Fitted, Report
 from ._hold_out import asked_pairs, percent, replay
 from ._inputs import Inputs, Source, as_scored
 from ._model import Model
-from ._task import Round, Task
+from ._task import Added, Round, Task
 from ._two_mode import TwoMode
 
 # A round hides one fold of every layer's edges. More folds leave the rest more like the whole
@@ -74,7 +75,10 @@ class MissingLinks(Task):
         if "attributes" in feature_sets(net):
             sources.append(Source(Attributes(net, scorer.directed).columns))
             sources.append(Source(Affinity(scorer).columns, by_layer=True))
-        return sources
+        return sources + tried_sources(inputs)
+
+    def learn(self, examples: Examples, report: Report) -> Added | None:
+        return try_sources(examples, report)
 
     def calibrated(self, model: Model, cells: Cells, held: np.ndarray) -> Model:
         share = self.missing_share
@@ -157,8 +161,8 @@ class NewNodes(MissingLinks):
             weights.append(np.full(len(drawn), (space.count - len(found)) / max(len(drawn), 1)))
         return np.concatenate(layers), np.concatenate(keys), np.concatenate(weights)
 
-    def learn(self, net: IndexedNetwork, rounds: list[Round], *_: Any) -> tuple[list[Round], Any]:
-        return rounds, {}
+    def learn(self, examples: Examples, report: Report) -> None:
+        """A node with no edge has neither factors nor paths."""
 
     def calibrated(self, model: Model, cells: Cells, held: np.ndarray) -> Model:
         """All of a hidden node's links were gone. Scores are for the usual share to be."""

@@ -16,6 +16,7 @@ from ..heuristics._options import ScoreOptions
 from ..io._atomic import StrPath, atomic_path
 from ..network._indexed import IndexedNetwork
 from ._examples import Cells
+from ._factor_trial import stored_factors
 from ._fitted import Fitted
 from ._missing import MissingLinks
 from ._model import Model
@@ -116,6 +117,7 @@ def _part(
     task = TASKS[header.get(f"{start}task", MissingLinks.name)]
     front = f"{start}learnt_"
     learnt = {name.removeprefix(front): arrays[name] for name in arrays if name.startswith(front)}
+    stored_factors(net, learnt)
     return Fitted(
         net, options, model, cells, task(**header.get(f"{start}task_options", {})), learnt
     )

@@ -1,11 +1,12 @@
 """What a ranker is asked: where its examples, inputs and candidates come from."""
 
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from ..heuristics._options import ScoreOptions
+from ..features._meaning import Input
 from ..network._indexed import IndexedNetwork
 from ..network._pairs import PairSpace
 from ._inputs import Inputs, Learnt, Source
@@ -14,7 +15,7 @@ from ._non_edges import resembling
 from ._pool import Pool, likely_pairs
 
 if TYPE_CHECKING:
-    from ._examples import Cells
+    from ._examples import Cells, Examples
     from ._fitted import Fitted
 
 TASKS: dict[str, type["Task"]] = {}  # by the name that a saved ranker gives
@@ -30,7 +31,14 @@ class Round:
     visible: IndexedNetwork
     found: tuple[np.ndarray, ...]
     spaces: tuple[PairSpace, ...]
-    learnt: Learnt = field(default_factory=dict)
+
+
+class Added(NamedTuple):
+    """What sources have learnt from the whole network, and their inputs at the rounds' cells."""
+
+    learnt: Learnt
+    inputs: list[Input]
+    values: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -50,16 +58,9 @@ class Task:
     def rounds(self, net: IndexedNetwork, rng: np.random.Generator) -> list[Round]:
         raise NotImplementedError
 
-    def learn(
-        self,
-        net: IndexedNetwork,
-        rounds: list[Round],
-        options: ScoreOptions,
-        seed: int,
-        threads: int,
-    ) -> tuple[list[Round], Learnt]:
-        """The rounds with what sources learn from each one's visible edges, and that of `net`."""
-        return rounds, {}
+    def learn(self, examples: "Examples", report: Callable[[float], None]) -> Added | None:
+        """Further inputs for the examples, from sources that have to learn first."""
+        return None
 
     def sources(self, inputs: Inputs) -> list[Source]:
         raise NotImplementedError

@@ -6,6 +6,7 @@ and the best single heuristic stands beside them.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -51,7 +52,7 @@ def train(
 
     `values` has a row for each of `inputs`.
     """
-    scale = np.array([np.median(abs(x[x != 0])) if x.any() else 1 for x in values], np.float32)
+    scale = _scales(values)
     z, centre, spread = _standardise(squash(values, scale))
     data = _Examples(z, cells.hidden, cells.weight * _layer_weights(cells))
     signed = np.array([0.0 if x.rises else -np.inf for x in inputs] + [-np.inf])
@@ -86,6 +87,30 @@ def train(
     single = (x.astype(np.float32) for x in weights)
     model = Model(tuple(x.name for x in inputs), scale, centre, float(intercept), *single)
     return model, held @ blend
+
+
+def gains(cells: Cells, values: np.ndarray, extras: list[np.ndarray]) -> list[tuple[float, float]]:
+    """What each block of further inputs takes off a linear model's loss, in nats and as a share."""
+    every = np.vstack([values, *extras])
+    z = _standardise(squash(every, _scales(every)))[0]
+    data = _Examples(z, cells.hidden, cells.weight * _layer_weights(cells))
+
+    def least(columns: np.ndarray, start: np.ndarray) -> tuple[float, np.ndarray]:
+        own = z.take(columns, axis=1)
+        penalty = np.r_[_INTERCEPT_PENALTY, np.full(len(columns) - 1, _LINEAR[-1][0])]
+        start = np.pad(start, (0, len(columns) - len(start)))
+        b = logistic(own, data.y, data.weight, penalty, np.full(len(columns), -np.inf), start)
+        misfit = np.logaddexp(0, np.where(data.y, -1, 1) * (own @ b.astype(np.float32)))
+        return float(data.weight @ misfit + penalty @ b**2 / 2), b
+
+    base, ends = np.arange(-1, len(values)), np.cumsum([len(x) for x in (values, *extras)])
+    loss, b = least(base, np.array([data.base_rate()]))
+    saved = (loss - least(np.r_[base, first:last], b)[0] for first, last in pairwise(ends))
+    return [(nats, nats / loss) for nats in saved]
+
+
+def _scales(values: np.ndarray) -> np.ndarray:
+    return np.array([np.median(abs(x[x != 0])) if x.any() else 1 for x in values], np.float32)
 
 
 def _standardise(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
