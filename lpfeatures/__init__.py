@@ -21,6 +21,7 @@ _HOMES = {
     "MonoplexFeatures": "features._transformers",
     "Multiplex": "network._multiplex",
     "MultiplexFeatures": "features._transformers",
+    "TemporalFeatures": "features._temporal",
     "WeightFeatures": "features._weights",
     "evaluate_heuristics": "evaluation._baselines",
     "evaluate_split": "ranking._split",
@@ -58,6 +59,7 @@ if TYPE_CHECKING:
     from .features._extra import ExtraFeatures as ExtraFeatures
     from .features._scoring import layer_correlation as layer_correlation
     from .features._scoring import score_pairs as score_pairs
+    from .features._temporal import TemporalFeatures as TemporalFeatures
     from .features._transformers import AllFeatures as AllFeatures
     from .features._transformers import MonoplexFeatures as MonoplexFeatures
     from .features._transformers import MultiplexFeatures as MultiplexFeatures

@@ -3,6 +3,7 @@
 import warnings
 
 import numpy as np
+import pandas as pd
 
 import lpfeatures as lp
 
@@ -78,3 +79,28 @@ def clans(n=66, seed=0):
     rows = np.argwhere(arcs.transpose(1, 2, 0))
     held = rng.random(len(rows)) < 0.1
     return rows[~held].tolist(), rows[held].tolist()
+
+
+def timed_rows(n=60, rows=1500, noise=False, seed=0):
+    """Calls and texts at the times 0, 1, ... Unless it is noise, a few nodes are busy at a time,
+    and half the texts follow a recent call."""
+    rng, time = np.random.default_rng(seed), np.arange(rows)
+    ends = rng.integers(n, size=(2, rows))
+    is_text = rng.random(rows) < 0.5
+    if not noise:
+        busy = rng.permutation(n)[(time * 3 * n // rows + rng.integers(n // 5, size=(2, rows))) % n]
+        ends = np.where(rng.random((2, rows)) < 0.7, busy, ends)
+        calls = np.flatnonzero(~is_text)
+        call = calls[
+            np.maximum(np.searchsorted(calls, time - rng.integers(rows // 8, size=rows)) - 1, 0)
+        ]
+        ends = np.where(is_text & (rng.random(rows) < 0.5), ends[:, call], ends)
+    columns = {"source": ends[0], "target": ends[1], "layer": np.where(is_text, "text", "call")}
+    return pd.DataFrame(columns | {"time": time}).query("source != target").reset_index(drop=True)
+
+
+def timed(rows=None, **options):
+    with warnings.catch_warnings(action="ignore"):  # that rows were folded
+        return lp.Multiplex.from_edges(
+            timed_rows() if rows is None else rows, timed=True, **options
+        )

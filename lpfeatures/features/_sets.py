@@ -9,6 +9,7 @@ from ..network._indexed import IndexedNetwork
 from ..network._multiplex import Multiplex, indexed
 from ._attributes import AttributeFeatures
 from ._direction import DirectionFeatures
+from ._temporal import TemporalFeatures
 from ._transformers import FEATURE_SETS as FEATURE_SETS
 from ._weights import WeightFeatures
 
@@ -17,6 +18,7 @@ SETS: dict[str, Any] = {
     "direction": DirectionFeatures,
     "weights": WeightFeatures,
     "attributes": AttributeFeatures,
+    "temporal": TemporalFeatures,
 }
 
 

@@ -6,6 +6,7 @@ source, or its earlier type, so that the order in which it is given does not mat
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -65,25 +66,24 @@ class TemporalInputs:
         self._memo = Memo()
 
     def columns(self, layers: Sequence[int] | np.ndarray, u: np.ndarray, v: np.ndarray) -> Named:
-        """Each input, with values of shape (len(layers), len(u))."""
-        for parts in zip(*(self.of_layer(int(layer), u, v) for layer in layers), strict=True):
-            yield parts[0][0], np.stack([np.broadcast_to(values, len(u)) for _, values in parts])
+        """Each input, with values that broadcast to (len(layers), len(u))."""
+        each = (chain(self.of_pairs(int(i), u, v), self._of_layer(int(i))) for i in layers)
+        for same in zip(*each, strict=True):
+            yield same[0][0], np.stack([x for _, x in same]) if len(same) > 1 else same[0][1]
 
-    def of_layer(self, layer: int, u: np.ndarray, v: np.ndarray) -> Named:
-        """Each input in one layer, with values that broadcast to len(u)."""
+    def of_pairs(self, layer: int, u: np.ndarray, v: np.ndarray) -> Named:
+        """The inputs of pairs in one layer, without those that describe the layer."""
         if not self.net.directed[layer]:
             turn = self._precedence[u] < self._precedence[v]
             u, v = np.where(turn, v, u), np.where(turn, u, v)
         for end, nodes in enumerate((u, v)):
             for meaning, values in self._of_end(layer, end):
                 yield meaning, values.take(nodes)
-        yield from self._of_pairs(layer, u, v)
+        yield from self._of_links(layer, u, v)
         ends = Ends(u, v)
         for prefix, route in self._routes(layer):
             for name, values in zip(WALKS, ends.walk(route), strict=True):
                 yield Input(f"{prefix}{name}", _walk_kind(name)), values
-        if self._layered:
-            yield from self._of_whole_layer(layer)
 
     @cached_property
     def _precedence(self) -> np.ndarray:
@@ -121,7 +121,7 @@ class TemporalInputs:
             ],
         )
 
-    def _of_pairs(self, layer: int, u: np.ndarray, v: np.ndarray) -> Named:
+    def _of_links(self, layer: int, u: np.ndarray, v: np.ndarray) -> Named:
         wanted = []
         if self.repeats:
             wanted += [("pair", name, PAIR_ACTIVE) for name in (*_OF_A_PAIR, *self._weight)]
@@ -158,7 +158,9 @@ class TemporalInputs:
             yield "leaving_", anywhere._replace(from_u=within.from_u)
             yield "arriving_", anywhere._replace(from_v=within.from_v)
 
-    def _of_whole_layer(self, layer: int) -> Named:
+    def _of_layer(self, layer: int) -> Named:
+        if not self._layered:
+            return
         starts = self.history.starts
         total = self._memo(
             layer, lambda: self.history.measures[starts[layer] : starts[layer + 1]].sum(axis=0)
