@@ -93,7 +93,7 @@ class Clock:
             seconds = seconds_of(pa.array(local))
         if self.unit == _YEAR:
             stamps = _stamps(seconds)
-            return np.asarray(stamps.year + (stamps.dayofyear - 1) / 366)
+            return np.asarray(stamps.year + (stamps.day_of_year - 1) / 366)
         return (seconds - self.origin) / self.unit
 
     def show(self, times: Any) -> Any:

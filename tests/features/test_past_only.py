@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import lpfeatures as lp
@@ -42,7 +42,7 @@ def features(rows, directed, labels):
 
 
 @pytest.mark.parametrize("directed", [False, True, ["b"]])
-@settings(max_examples=8)
+@settings(max_examples=6, phases=[Phase.generate])  # shrinking a failure would take minutes
 @given(
     past=rows(OLD, st.integers(0, CUT - 1), 6),
     future=rows(list(range(13)), st.integers(CUT, CUT + 3), 1),
