@@ -17,6 +17,7 @@ _HOMES = {
     "InputError": "_errors",
     "InputWarning": "_errors",
     "LeakageWarning": "_errors",
+    "LinkForecaster": "ranking._forecaster",
     "LinkRanker": "ranking._ranker",
     "MonoplexFeatures": "features._transformers",
     "Multiplex": "network._multiplex",
@@ -66,6 +67,7 @@ if TYPE_CHECKING:
     from .features._weights import WeightFeatures as WeightFeatures
     from .io._read import read_multiplex as read_multiplex
     from .network._multiplex import Multiplex as Multiplex
+    from .ranking._forecaster import LinkForecaster as LinkForecaster
     from .ranking._ranker import LinkRanker as LinkRanker
     from .ranking._split import evaluate_split as evaluate_split
     from .reporting._figures import plot_auroc as plot_auroc

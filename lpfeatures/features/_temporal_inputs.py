@@ -83,7 +83,7 @@ class TemporalInputs:
         ends = Ends(u, v)
         for prefix, route in self._routes(layer):
             for name, values in zip(WALKS, ends.walk(route), strict=True):
-                yield Input(f"{prefix}{name}", _walk_kind(name)), values
+                yield Input(f"{prefix}{name}", _walk_kind(name), alone=True), values
 
     @cached_property
     def _precedence(self) -> np.ndarray:

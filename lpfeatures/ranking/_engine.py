@@ -17,6 +17,7 @@ from ._recall import Recall
 Listed = tuple[np.ndarray, np.ndarray, np.ndarray]  # the layers, keys and log-odds of cells
 
 _SHORTLIST = 1000  # cells kept of each layer, so that later lists need no new search
+_CELLS_APART = 2**15  # of a block at least, where a layer costs the same however many there are
 _BLOCKS_A_MERGE = 16  # more keep the threads busy, and hold more scores at once
 
 
@@ -28,6 +29,7 @@ class Engine:
         self.inputs = Inputs(self.net, fitted.options, threads, fitted.task.sources, fitted.learnt)
         self._shortlist: tuple[int, Listed] | None = None
         self._recall = Recall(len(self.net.keys))
+        self._apart = all(source.by_layer for source in self.inputs.sources)
 
     @cached_property
     def pool(self) -> Pool:
@@ -66,8 +68,8 @@ class Engine:
                 scores[row, ~space.admits(u, v)] = -np.inf
         return scores
 
-    def slices(self, pairs: int) -> list[slice]:
-        size = self.inputs.block_size
+    def slices(self, pairs: int, least: int = 0) -> list[slice]:
+        size = max(self.inputs.block_size, least)
         return [slice(start, start + size) for start in range(0, pairs, size)]
 
     @serial_blas()
@@ -78,7 +80,8 @@ class Engine:
         def fill(part: slice) -> None:
             out[:, part] = self._block(targets, u[part], v[part])
 
-        thread_map(fill, self.slices(len(u)), self.threads)
+        least = _CELLS_APART // len(layers) if self._apart else 0
+        thread_map(fill, self.slices(len(u), least), self.threads)
         return out
 
     def cell_log_odds(self, layer: np.ndarray, u: np.ndarray, v: np.ndarray) -> np.ndarray:
@@ -90,7 +93,10 @@ class Engine:
             return self.log_odds(layers, *key_ends(keys, n))
 
         for target, rows in by_layer(layer):
-            out[rows] = self._recall.scores(target, keys[rows], score)
+            if self._apart:  # asking about more layers at once would save nothing
+                out[rows] = score([target], keys[rows])[0]
+            else:
+                out[rows] = self._recall.scores(target, keys[rows], score)
         return out
 
     def best(self, layers: Sequence[int], k: int, node: int | None, report: Report) -> Listed:

@@ -34,7 +34,7 @@ def ranker_rows(
     return model_rows(net, plan, layers, "ranker", fitted, progress)
 
 
-def as_ranking(engine: Engine, targets: list[int]) -> Ranking:
+def as_ranking(engine: Engine, targets: list[int], paths: str = "") -> Ranking:
     """The order in which `top` would list the pairs of the layers `targets`."""
     pool, scorer = engine.pool, engine.inputs.scorer
     keys = np.concatenate([np.empty(0, np.int64), *(pool.space.keys(*x) for x in pool.blocks())])
@@ -48,4 +48,4 @@ def as_ranking(engine: Engine, targets: list[int]) -> Ranking:
         out[:, found] = scores[np.ix_([row[layer] for layer in layers], place[found])]
         return np.maximum(out, _OUTSIDE_POOL)
 
-    return Ranking(score, engine.inputs.block_size, check_layers(scorer, scorer.graphs))
+    return Ranking(score, engine.inputs.block_size, paths or check_layers(scorer, scorer.graphs))

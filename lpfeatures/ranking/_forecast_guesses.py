@@ -5,7 +5,7 @@ drawn pair's chance is known, and no step looks at all pairs.
 """
 
 from functools import cached_property
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy import sparse
@@ -94,6 +94,34 @@ def _matrix(steps: Steps) -> sparse.csr_array:
     return sparse.csr_array((weights, steps.indices, steps.indptr), shape=(n, n))
 
 
+class Mixture(NamedTuple):
+    """About `draws` draws from `space`, and how many each guess makes."""
+
+    space: PairSpace
+    draws: float
+    guesses: list[tuple[float, _Guess]]
+
+    def sample(self, rng: np.random.Generator) -> np.ndarray:
+        """Sorted keys. The counts are Poisson, so each pair is in or out on its own."""
+        space, ends = self.space, [(np.empty(0, np.int64),) * 2]
+        if space.count <= self.draws:
+            ends += space.blocks(2**16)
+        else:
+            ends += [guess.draw(rng.poisson(draws), rng) for draws, guess in self.guesses]
+        u, v = map(np.concatenate, zip(*ends, strict=True))
+        admitted = space.admits(u, v)
+        return distinct(space.keys(u[admitted], v[admitted]))
+
+    def chance(self, keys: np.ndarray) -> np.ndarray:
+        """The probability that `sample` gives each of `keys`."""
+        if self.space.count <= self.draws:
+            return np.ones(len(keys))
+        u, v = key_ends(keys, self.space.n)
+        expected = sum(draws / guess.total * guess.mass(u, v) for draws, guess in self.guesses)
+        # An undirected layer's guesses are symmetric, and it takes a pair either way round.
+        return -np.expm1(-(2 - self.space.directed) * expected)
+
+
 class Guesses:
     """The mixture of guesses for each layer of a past."""
 
@@ -106,36 +134,12 @@ class Guesses:
         recent = self.history.measures[:, AT["active_25" if self.inputs.repeats else "new_25"]]
         return np.bincount(self.history.layer, recent + _STALE, len(self.net.keys))
 
-    def sample(
-        self, layer: int, space: PairSpace, count: float, rng: np.random.Generator
-    ) -> np.ndarray:
-        """The sorted keys of up to about `count` pairs of `space`, each drawn on its own."""
-        if space.count <= count:
-            ends = [(np.empty(0, np.int64),) * 2, *space.blocks(2**16)]
-        else:
-            mixture = self._mixture(layer)
-            ends = [guess.draw(rng.poisson(count * share), rng) for share, guess in mixture]
-        u, v = map(np.concatenate, zip(*ends, strict=True))
-        admitted = space.admits(u, v)
-        return distinct(space.keys(u[admitted], v[admitted]))
-
-    def chance(self, layer: int, space: PairSpace, count: float, keys: np.ndarray) -> np.ndarray:
-        """The probability that `sample` gives each of `keys`."""
-        if space.count <= count:
-            return np.ones(len(keys))
-        u, v = key_ends(keys, self.net.n)
-        # An undirected layer's guesses are symmetric, and it takes a pair either way round.
-        density = sum(share / x.total * x.mass(u, v) for share, x in self._mixture(layer))
-        return -np.expm1(-count * (2 - space.directed) * density)
-
-    def _mixture(self, layer: int) -> list[tuple[float, _Guess]]:
+    def of_layer(self, layer: int, space: PairSpace, draws: float) -> Mixture:
         history, net = self.history, self.net
-        anywhere = _liveliness(history.of_nodes())
         out, into = (_liveliness(history.of_nodes(x)) for x in history.channels(layer))
-        seen = np.ones(net.n) if net.known is None else net.known
-        broad = [_even(x) + _even(anywhere) + _even(seen) / 2 for x in (out, into)]
+        # Each guess with its share. The first can reach any pair, and the rest the likely ones.
         parts: list[tuple[float, _Guess]] = [
-            (3.0, _Product(*broad)),
+            (3.0, _Product(_even(out) + self._anyone, _even(into) + self._anyone)),
             (1.0, _Product(out, into)),
             (0.5, _Product(out**2, into**2)),
             *self._shared,
@@ -146,7 +150,11 @@ class Guesses:
             parts.append((1.5, _Listed(keys, _liveliness(history.measures[own.link].T), net.n)))
         parts = [(share, guess) for share, guess in parts if guess.total > 0]
         whole = sum(share for share, _ in parts)
-        return [(share / whole, guess) for share, guess in parts]
+        return Mixture(space, draws, [(draws * share / whole, guess) for share, guess in parts])
+
+    @cached_property
+    def _anyone(self) -> np.ndarray:
+        return _even(_liveliness(self.history.of_nodes())) + _even(self.net.linked) / 2
 
     @cached_property
     def _shared(self) -> list[tuple[float, _Guess]]:

@@ -3,18 +3,25 @@
 `z` has a row for each example. Call them under `serial_blas`, for the same bits on any cores.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import linalg, optimize
 from scipy.special import expit
 
-UNITS = 16  # of the hidden layer. Each costs as much to score as the linear part does
-
 _MOST_NEWTON_STEPS = 25
 _TOLERANCE = 1e-4  # a step that lowers the loss by less than this share is the last
-_STEPS, _BATCH = 600, 512  # of the hidden layer's training, which so takes the same time anywhere
+_BATCH = 512  # of the hidden layer's training
 _RATE = 5e-3  # Adam's first. A higher one gets further in those steps, and ends noisier
-_UNIT_PENALTY = 100.0  # less lets the units learn the real missing links as non-edges
 _EASE, _LEAST_EASE = 4, 0.002  # how much more often a batch draws a hard non-edge than an easy one
+
+
+class Units(NamedTuple):
+    """The size of a hidden layer, and how it is trained."""
+
+    size: int = 16  # each unit costs as much to score as the linear part does
+    steps: int = 600  # so training takes the same time anywhere
+    penalty: float = 100.0  # less lets the units learn the real missing links as non-edges
 
 
 def logistic(
@@ -58,11 +65,18 @@ def logistic(
 
 
 def hidden_layer(
-    z: np.ndarray, y: np.ndarray, weight: np.ndarray, base: np.ndarray, rng: np.random.Generator
+    z: np.ndarray,
+    y: np.ndarray,
+    weight: np.ndarray,
+    base: np.ndarray,
+    rng: np.random.Generator,
+    plan: Units,
 ) -> list[np.ndarray]:
     """`hidden`, `offsets` and `output` of rectified units that correct the log-odds `base`."""
-    hidden = rng.standard_normal((UNITS, z.shape[1]), np.float32) / np.float32(z.shape[1] ** 0.5)
-    offsets, output = np.zeros((2, UNITS), np.float32)
+    hidden = rng.standard_normal((plan.size, z.shape[1]), np.float32) / np.float32(
+        z.shape[1] ** 0.5
+    )
+    offsets, output = np.zeros((2, plan.size), np.float32)
     parts = [hidden, offsets, output]
     means, squares = [0 * x for x in parts], [0 * x for x in parts]
     # Batches favour the examples that the base finds hard, and their weights undo that.
@@ -70,15 +84,17 @@ def hidden_layer(
     line = np.cumsum(weight * ease)
     hits = max(weight[y].sum(), 1)
     share = (line[-1] / (ease * hits * _BATCH)).astype(np.float32)
-    decay = np.float32(_UNIT_PENALTY / hits)
-    for step, rows in enumerate(np.searchsorted(line, line[-1] * rng.random((_STEPS, _BATCH))), 1):
+    decay = np.float32(plan.penalty / hits)
+    for step, rows in enumerate(
+        np.searchsorted(line, line[-1] * rng.random((plan.steps, _BATCH))), 1
+    ):
         batch = z[rows]
         units = np.maximum(batch @ hidden.T + offsets, 0)
         error = (expit(base[rows] + units @ output) - y[rows]) * share[rows]
         back = (units > 0) * error[:, None] * output
         slopes = back.T @ batch + decay * hidden, back.sum(axis=0), error @ units + decay * output
         # Adam (Kingma and Ba, ICLR 2015), with a rate that falls to 0.
-        rate = _RATE * (1 - step / _STEPS) * (1 - 0.99**step) ** 0.5 / (1 - 0.9**step)
+        rate = _RATE * (1 - step / plan.steps) * (1 - 0.99**step) ** 0.5 / (1 - 0.9**step)
         for part, slope, mean, square in zip(parts, slopes, means, squares, strict=True):
             mean += 0.1 * (slope - mean)
             square += 0.01 * (slope * slope - square)

@@ -18,6 +18,7 @@ from ..network._indexed import IndexedNetwork
 from ._examples import Cells
 from ._factor_trial import stored_factors
 from ._fitted import Fitted
+from ._forecast_task import FutureLinks  # noqa: F401  (so that its name is in TASKS)
 from ._missing import MissingLinks
 from ._model import Model
 from ._stored_network import Arrays, require, restored, stored, tuples

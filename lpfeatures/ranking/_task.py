@@ -17,6 +17,7 @@ from ._pool import Pool, likely_pairs
 if TYPE_CHECKING:
     from ._examples import Cells, Examples
     from ._fitted import Fitted
+    from ._training import Recipe
 
 TASKS: dict[str, type["Task"]] = {}  # by the name that a saved ranker gives
 
@@ -77,6 +78,10 @@ class Task:
         Those that are to be found, or cannot be listed, are taken out afterwards.
         """
         return resembling(inputs, self.candidates(inputs, exercise.spaces), rate, rng)
+
+    def recipe(self, cells: "Cells") -> "Recipe | None":
+        """How these examples are to be trained on, if not in the usual way."""
+        return None
 
     def calibrated(self, model: Model, cells: "Cells", held: np.ndarray) -> Model:
         """The model with honest scores. `held` is each cell's log-odds from an unseen fit."""

@@ -5,18 +5,20 @@ heart. So the candidates are linear and strongly penalised, the hidden layer onl
 and the best single heuristic stands beside them.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._runtime import thread_map
 from ..features._meaning import Input
 from ._examples import Cells
-from ._learners import hidden_layer, logistic
+from ._learners import Units, hidden_layer, logistic
 from ._model import Model, squash
 
-_PARTS = 3  # of the pairs, each held out in turn. More train on more, and cost a fit each
+PARTS = 3  # of the pairs, each held out in turn. More train on more, and cost a fit each
 # The linear candidates: the penalty, and whether evidence of closeness may only count for a pair.
 # A stiff one cannot learn noise, and a loose one can follow a large network's detail.
 _LINEAR = ((300.0, False), (30.0, True), (10.0, False))
@@ -24,11 +26,20 @@ _LINEAR = ((300.0, False), (30.0, True), (10.0, False))
 _BLEND_PRIOR = (0.3, 0.6, 0.1, 0.0, 0.0)
 _BLEND_PENALTY = 30.0  # about as many hidden edges as it takes to overrule that
 _INTERCEPT_PENALTY = 1e-3  # keeps it finite where all examples are of one class
-# A layer counts by this power of its size: 1 favours the large, and 0 the noise of the small.
-_SIZE_POWER = 0.5
 _SMALLEST_LAYER = 5  # hidden edges added to each size, so that a tiny layer does not weigh much
 _CONSTANT = 1e-4  # an input that spreads less gets no weight
 _IDLE = 1e-4  # a hidden unit that can add less is dropped; the penalty leaves many so
+
+
+class Recipe(NamedTuple):
+    """What a task may ask of the training."""
+
+    # From an input's sizes, the one beyond which it counts by its logarithm.
+    scale: Callable[[np.ndarray], Any] = np.median
+    # A layer counts by this power of its size: 1 favours the large, and 0 the noise of the small.
+    size_power: float = 0.5
+    units: Units = Units()
+    part: np.ndarray | None = None  # of `PARTS`, each cell's. By default pairs are dealt at random
 
 
 @dataclass(frozen=True)
@@ -46,20 +57,26 @@ class _Examples:
 
 
 def train(
-    cells: Cells, inputs: list[Input], values: np.ndarray, seed: int, threads: int
+    cells: Cells,
+    inputs: list[Input],
+    values: np.ndarray,
+    seed: int,
+    threads: int,
+    recipe: Recipe | None = None,
 ) -> tuple[Model, np.ndarray]:
     """The model, and each cell's log-odds from candidates that never saw its pair.
 
     `values` has a row for each of `inputs`.
     """
-    scale = _scales(values)
+    recipe = recipe or Recipe()
+    scale = _scales(values, recipe)
     z, centre, spread = _standardise(squash(values, scale))
-    data = _Examples(z, cells.hidden, cells.weight * _layer_weights(cells))
+    data = _Examples(z, cells.hidden, cells.weight * _layer_weights(cells, recipe.size_power))
     signed = np.array([0.0 if x.rises else -np.inf for x in inputs] + [-np.inf])
     linear = _linear(data, signed, None)
     rng = np.random.default_rng([seed, 1])
     pairs, which = np.unique(cells.key, return_inverse=True)
-    part = rng.integers(_PARTS, size=len(pairs))[which]
+    part = rng.integers(PARTS, size=len(pairs))[which] if recipe.part is None else recipe.part
     rivals = [i for i, x in enumerate(inputs) if x.alone] or [0]
     best = rivals[int(np.argmax([_mean_precision(cells, z[:, i]) for i in rivals]))]
     held = np.ones((len(z), len(_BLEND_PRIOR) + 1))
@@ -70,12 +87,14 @@ def train(
         rest, unseen = data.rows(~inside) if not inside.all() else data, z[inside]
         fits = _linear(rest, signed, linear).astype(np.float32)
         base = rest.z @ fits.mean(axis=0)
-        hidden, offsets, output = hidden_layer(rest.z[:, :-1], rest.y, rest.weight, base, item[1])
+        hidden, offsets, output = hidden_layer(
+            rest.z[:, :-1], rest.y, rest.weight, base, item[1], recipe.units
+        )
         held[inside, : len(fits)] = unseen @ fits.T
         held[inside, len(fits)] = np.maximum(unseen[:, :-1] @ hidden.T + offsets, 0) @ output
-        return [hidden, offsets, output / _PARTS]
+        return [hidden, offsets, output / PARTS]
 
-    layers = thread_map(hold_out, enumerate(rng.spawn(_PARTS)), threads)
+    layers = thread_map(hold_out, enumerate(rng.spawn(PARTS)), threads)
     hidden, offsets, output = map(np.concatenate, zip(*layers, strict=True))
     blend = _blend(_Examples(held, data.y, data.weight))
     b = blend[: len(linear)] @ linear
@@ -92,8 +111,8 @@ def train(
 def gains(cells: Cells, values: np.ndarray, extras: list[np.ndarray]) -> list[tuple[float, float]]:
     """What each block of further inputs takes off a linear model's loss, in nats and as a share."""
     every = np.vstack([values, *extras])
-    z = _standardise(squash(every, _scales(every)))[0]
-    data = _Examples(z, cells.hidden, cells.weight * _layer_weights(cells))
+    z = _standardise(squash(every, _scales(every, Recipe())))[0]
+    data = _Examples(z, cells.hidden, cells.weight * _layer_weights(cells, Recipe().size_power))
 
     def least(columns: np.ndarray, start: np.ndarray) -> tuple[float, np.ndarray]:
         own = z.take(columns, axis=1)
@@ -109,8 +128,8 @@ def gains(cells: Cells, values: np.ndarray, extras: list[np.ndarray]) -> list[tu
     return [(nats, nats / loss) for nats in saved]
 
 
-def _scales(values: np.ndarray) -> np.ndarray:
-    return np.array([np.median(abs(x[x != 0])) if x.any() else 1 for x in values], np.float32)
+def _scales(values: np.ndarray, recipe: Recipe) -> np.ndarray:
+    return np.array([recipe.scale(abs(x[x != 0])) if x.any() else 1 for x in values], np.float32)
 
 
 def _standardise(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -121,10 +140,10 @@ def _standardise(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray
     return z, centre, spread
 
 
-def _layer_weights(cells: Cells) -> np.ndarray:
-    """A layer counts by the root of its size, and the hidden edges by 1 each on average."""
+def _layer_weights(cells: Cells, power: float) -> np.ndarray:
+    """A layer counts by a power of its size, and the hidden edges by 1 each on average."""
     sizes = np.bincount(cells.layer, cells.hidden * cells.weight) + _SMALLEST_LAYER
-    weight = sizes[cells.layer] ** (_SIZE_POWER - 1)
+    weight = sizes[cells.layer] ** (power - 1)
     # An edge that two rounds hid is still one edge.
     edges = len(np.unique(np.stack([cells.layer, cells.key])[:, cells.hidden], axis=1).T)
     return weight * edges / (weight * cells.weight)[cells.hidden].sum()

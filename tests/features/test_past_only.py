@@ -55,7 +55,9 @@ def test_changing_or_removing_every_later_row_changes_no_feature(
     assert len(first) >= 7
     for later in ([], other_future):
         for name, values in features(past + later, directed, labels=3).items():
-            pd.testing.assert_frame_equal(values, first[name], rtol=1e-6, atol=1e-9, obj=name)
+            # A later node without attributes adds a column of flags, which is 0 for these pairs.
+            both = values.align(first[name], axis=1, fill_value=0.0)
+            pd.testing.assert_frame_equal(*both, rtol=1e-6, atol=1e-9, obj=name)
 
 
 def test_a_row_just_before_the_cut_does_change_them():

@@ -109,11 +109,13 @@ def test_any_weights_give_finite_features_whatever_their_unit():
 
 @pytest.mark.parametrize(("noise", "least", "most"), [(False, 0.65, 1), (True, 0.45, 0.55)])
 def test_a_pipeline_finds_what_follows_and_nothing_in_noise(noise, least, most):
-    net = networks.timed(networks.timed_rows(n=150, rows=5000, noise=noise))
+    net = networks.timed(networks.timed_rows(n=150, rows=4000, noise=noise))
     X, y = lp.make_future_pairs(net, "text", random_state=0)
     times = X["time"].unique()
     folds = [(np.flatnonzero(X["time"] < t), np.flatnonzero(X["time"] == t)) for t in times[1:]]
-    model = make_pipeline(lp.TemporalFeatures(net, "text"), StandardScaler(), LogisticRegression())
+    model = make_pipeline(
+        lp.TemporalFeatures(net, "text"), StandardScaler(), LogisticRegression(C=0.01)
+    )
     assert least < cross_val_score(model, X, y, cv=folds, scoring="roc_auc").mean() < most
 
 

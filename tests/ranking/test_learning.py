@@ -8,7 +8,7 @@ import lpfeatures as lp
 from lpfeatures.heuristics._scorer import ScoreOptions
 from lpfeatures.network._multiplex import indexed
 from lpfeatures.ranking._examples import make_examples
-from lpfeatures.ranking._learners import hidden_layer, logistic
+from lpfeatures.ranking._learners import Units, hidden_layer, logistic
 from lpfeatures.ranking._missing import FOLDS, MissingLinks
 from lpfeatures.ranking._model import Model
 
@@ -32,7 +32,9 @@ def test_the_hidden_layer_learns_what_no_linear_score_can():
     rng = np.random.default_rng(0)
     z = rng.standard_normal((20_000, 2), np.float32)
     y = z[:, 0] * z[:, 1] > 0
-    hidden, offsets, output = hidden_layer(z, y, np.ones(len(y)), np.zeros(len(y), "f4"), rng)
+    hidden, offsets, output = hidden_layer(
+        z, y, np.ones(len(y)), np.zeros(len(y), "f4"), rng, Units()
+    )
     assert roc_auc_score(y, np.maximum(z @ hidden.T + offsets, 0) @ output) > 0.95
 
 

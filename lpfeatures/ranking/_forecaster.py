@@ -1,0 +1,180 @@
+"""The public forecaster of the links that will form."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from .._errors import InputError
+from .._runtime import Seed
+from ..evaluation._selection import Progress, chosen_layers
+from ..heuristics._options import ScoreOptions
+from ..network._indexed import IndexedNetwork
+from ..network._keys import key_ends, pair_keys
+from ..network._labels import Labels
+from ..network._multiplex import Multiplex, indexed
+from ._base import BaseRanker
+from ._examples import Cells
+from ._fitted import Fitted
+from ._forecast_reasons import time_facts
+from ._forecast_task import FutureLinks, timed_layers
+from ._task import Task
+
+
+class LinkForecaster(BaseRanker):
+    """Ranks the links that will form next, having learnt from the network's own history.
+
+    `fit` cuts the history at several times, and trains one model for all layers to tell from
+    decayed activity which pairs were linked next. A score estimates the probability that a pair is
+    linked within the horizon after the network's last row. A layer without times is evidence for
+    the others, and is not forecast. The methods and the file are those of `LinkRanker`.
+
+    Parameters
+    ----------
+    horizon : text such as "30d", timedelta or number, optional
+        How far ahead to look. By default, as long as the last tenth of the first links took.
+    known : bool
+        Also list pairs that were linked before and will be active again.
+    random_state : int, generator or None
+        Seeds the examples and the training. One seed gives the same scores for any `n_jobs`.
+
+    Attributes
+    ----------
+    network_ : Multiplex
+        The network that was fitted, or last given to `update`.
+    horizon_ : str
+        The horizon in words.
+    inputs_ : tuple of str
+        The names of the model's inputs.
+
+    Examples
+    --------
+    >>> import lpfeatures as lp, pandas as pd
+    >>> day = pd.RangeIndex(200)
+    >>> rows = pd.DataFrame({"source": day % 2, "target": 2 + day // 20, "time": day})
+    >>> net = lp.Multiplex.from_edges(rows, timed=True)
+    >>> model = lp.LinkForecaster(horizon=4, known=True).fit(net)
+    >>> model.top(k=2)["target"].tolist()
+    [11, 11]
+    """
+
+    def __init__(
+        self,
+        *,
+        horizon: Any = None,
+        known: bool = False,
+        random_state: Seed = 0,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.horizon = horizon
+        self.known = known
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+
+    def _task(self, net: IndexedNetwork) -> Task:
+        if not isinstance(self.known, bool | np.bool_):
+            raise InputError(f"known must be True or False, not {self.known!r}.")
+        return FutureLinks.of(net, self.horizon, bool(self.known))
+
+    @classmethod
+    def _parameters(cls, task: Task) -> dict[str, Any] | None:
+        if not isinstance(task, FutureLinks):
+            return None
+        return {"horizon": task.horizon, "known": task.known}
+
+    def _options(self, net: IndexedNetwork) -> ScoreOptions:
+        return ScoreOptions()
+
+    def _adopt(self, fitted: Fitted, seed: int) -> Self:
+        assert isinstance(fitted.task, FutureLinks)
+        self._future = fitted.task
+        self.horizon_ = fitted.net.timed_by().words(fitted.task.span)
+        return super()._adopt(fitted, seed)
+
+    def update(self, network: Multiplex) -> Self:
+        """Forecast from `network` from now on, with what has been learnt and no new fit.
+
+        It holds all rows so far, old and new, and may have new nodes and layers.
+        """
+        engine, net = self._engine(), indexed(network)
+        theirs, ours = _kind(net), _kind(engine.net)
+        if differs := [name for name in ours if ours[name] != theirs[name]]:
+            raise InputError(
+                f"This network differs from the fitted one in its {' and its '.join(differs)}. "
+                "Read it with the same options, or fit a new forecaster."
+            )
+        hold_out = _renumbered(self._fitted.hold_out, engine.net, net)
+        engine.inputs.release()
+        return self._adopt(replace(self._fitted, net=net, hold_out=hold_out), self._seed)
+
+    def top(
+        self,
+        layer: Any = None,
+        k: int = 20,
+        node: Hashable | None = None,
+        *,
+        progress: Progress | None = None,
+    ) -> pd.DataFrame:
+        """The k links likeliest to form within the horizon, best first.
+
+        The arguments and the result are those of `LinkRanker.top`. ``attrs`` also holds
+        `back_test_precision`: the share of hits in the same request at the latest earlier cuts.
+        """
+        net = self._engine().net
+        layers = timed_layers(net) if layer is None else chosen_layers(net, layer)
+        self._require_times(layers)
+        return super().top([net.layers.as_tuple[i] for i in layers], k, node, progress=progress)
+
+    def explain(self, layer: Hashable, pairs: Any) -> pd.DataFrame:
+        """As `LinkRanker.explain`. A reason starts with when the pair's ends were last active."""
+        table = super().explain(layer, pairs)
+        inputs = self._engine().inputs
+        history, where = self._future.temporal(inputs).history, inputs.net.layers
+        cells = where.codes(table["layer"]), *inputs.net.pair_codes(table[["source", "target"]])
+        facts = (time_facts(history, *cell) for cell in zip(*cells, strict=True))
+        return table.assign(
+            reason=[f"{a}; {b}" for a, b in zip(facts, table["reason"], strict=True)]
+        )
+
+    def _codes(self, layer: Hashable, pairs: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        where, u, v = super()._codes(layer, pairs)
+        self._require_times(np.flatnonzero(np.bincount(where)).tolist())
+        return where, u, v
+
+    def _require_times(self, layers: list[int]) -> None:
+        net = self._fitted.net
+        if untimed := set(layers).difference(timed_layers(net)):
+            raise InputError(
+                f"The layer {net.layers.as_tuple[min(untimed)]!r} has no times, so it cannot be "
+                "forecast. Name another, or find its missing links with LinkRanker (predict)."
+            )
+
+
+def _kind(net: IndexedNetwork) -> dict[str, Any]:
+    """What decides which inputs a network gives, and what they mean."""
+    clock = net.timed_by()
+    return {
+        "unit of time": (clock.dates, clock.unit),
+        "direction": any(net.directed),
+        "weights": net.weights is None,
+        "node table": None if net.table is None else list(net.table),
+        "having several layers": len(net.keys) > 1,
+        "having a layer without times": len(timed_layers(net)) < len(net.keys),
+    }
+
+
+def _renumbered(cells: Cells, old: IndexedNetwork, new: IndexedNetwork) -> Cells:
+    """The same cells by the positions of `new`, less those that it has no labels for."""
+    if (old.nodes.as_tuple, old.layers.as_tuple) == (new.nodes.as_tuple, new.layers.as_tuple):
+        return cells
+
+    def places(before: Labels, after: Labels) -> np.ndarray:
+        place = {label: i for i, label in enumerate(after.as_tuple)}
+        return np.array([place.get(label, -1) for label in before.as_tuple])
+
+    u, v = places(old.nodes, new.nodes)[np.array(key_ends(cells.key, old.n))]
+    layer = places(old.layers, new.layers)[cells.layer]
+    key = np.where(np.array(new.directed)[layer], u * new.n + v, pair_keys(u, v, new.n))
+    return replace(cells, layer=layer, key=key).rows((u >= 0) & (v >= 0) & (layer >= 0))
