@@ -11,10 +11,11 @@ import typer
 
 from .._errors import InputError
 from .._version import __version__
+from ._evaluate import evaluate
 from ._features import features
 from ._info import info
 from ._options import with_groups
-from ._predict import predict
+from ._predict import forecast, predict
 from ._run import log, run
 from ._terminal import say, tell, until_the_end, warnings_shown_once
 
@@ -25,7 +26,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["--help", "-h"]},
 )
-COMMANDS: list[Callable[..., None]] = [run, info, features, predict, log]
+COMMANDS: list[Callable[..., None]] = [run, info, features, predict, forecast, evaluate, log]
 for command in COMMANDS:
     app.command()(with_groups(command))
 

@@ -114,7 +114,12 @@ Reading = Annotated[
     Group(
         "Reading the network",
         Flag("format", str, "NAME", "The file's format, such as csv. By default detected."),
-        Flag("columns", str, "LIST", "The columns, such as source,target,layer,weight,time."),
+        Flag(
+            "columns",
+            str,
+            "LIST",
+            "The columns, such as source,target,layer. Then weight and time may follow.",
+        ),
         Flag("encoding", str, "NAME", "The text encoding, such as cp1252."),
         Flag("delimiter", str, "CHAR", "What separates the columns."),
         Flag("sheet", str, "NAME", "The sheet of a workbook."),

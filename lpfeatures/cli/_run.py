@@ -133,7 +133,7 @@ def run(
         with importing():
             from ..jobs._run import Setting, prepare_jobs
 
-        logged = []
+        logged: list[bool] = []
         for job in prepare_jobs(
             config, flags, Setting(out, resume, overwrite, jobs, scheduler, tracker)
         ):

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from .._errors import InputError
+from .._errors import InputError, caught_warnings, warn
 from ..io._pairs import read_pairs
 from ..network._multiplex import Multiplex
 
@@ -16,7 +16,14 @@ def read_pair_file(path: Path, network: Multiplex, flags: Mapping[str, Any]) -> 
     """`flags` are such as pairs_columns, and the messages name those, not the network's."""
     options = {name.removeprefix("pairs_"): value for name, value in flags.items()}
     try:
-        return read_pairs(path, nodes=network.nodes, **options)
+        with caught_warnings() as caught:
+            pairs = read_pairs(path, nodes=network.nodes, **options)
     except InputError as error:
-        theirs = r"--(format|columns|encoding|delimiter|sheet)\b"
-        raise InputError(re.sub(theirs, r"--pairs-\1", str(error))) from None
+        raise InputError(_with_own_flags(error)) from None
+    for warning in caught:
+        warn(_with_own_flags(warning), type(warning))
+    return pairs
+
+
+def _with_own_flags(message: Exception) -> str:
+    return re.sub(r"--(format|columns|encoding|delimiter|sheet)\b", r"--pairs-\1", str(message))

@@ -11,6 +11,7 @@ from .._errors import caught_warnings, check_count, warn
 from ..evaluation._selection import chosen_layers
 from ..io._write import write_table
 from ..network._multiplex import indexed
+from ..ranking._forecaster import LinkForecaster
 from ..ranking._ranker import LinkRanker
 from ..results._config_scores import with_functions
 from ..results._source import load_network, name_of
@@ -68,9 +69,7 @@ def forecast_links(
     stage: Stage,
 ) -> Listing:
     """The links likeliest to form. `options` are those of `LinkForecaster`."""
-    from ..ranking._forecaster import LinkForecaster
-
-    model, timed = LinkForecaster(**with_functions(options)), {**reading, "timed": True}
+    model, timed = LinkForecaster(**options), {**reading, "timed": True}
     return _list(model, "forecaster", "the past", source, timed, request, stage)
 
 

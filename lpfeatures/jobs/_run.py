@@ -20,12 +20,11 @@ from ..evaluation._selection import chosen_layers
 from ..evaluation._supervised import auroc_table
 from ..evaluation._workers import connect, run_layers, starts_workers
 from ..io._atomic import atomic_path
-from ..network._indexed import IndexedNetwork
-from ..network._multiplex import Multiplex, indexed
+from ..network._multiplex import indexed
 from ..results._assembly import assemble, facts_of
 from ..results._config import Config
 from ..results._config_file import read_configs
-from ..results._folder import ResultFolder, begun_in_format_1
+from ..results._folder import ResultFolder
 from ..results._results import FORMAT_VERSION, IMPORTANCE_COLUMNS, Results, file_names, load_results
 from ..results._source import load_network
 from ..results._words import counted
@@ -77,7 +76,7 @@ class Job:
 
     def __init__(self, config: Config, setting: Setting) -> None:
         self.plan, self.baseline_plan = config.plans()
-        self.network = _network(config, setting)
+        self.network = load_network(config.network, **config.reading)
         self.net, self._setting = indexed(self.network), setting
         self.layers = chosen_layers(self.net, config.layers)
         self.plan.check(self.network)
@@ -210,22 +209,6 @@ class Job:
         files = ["config.toml", *write_results(results, self.folder.path, exact=exact)]
         more = {"experiment": experiment, "exact_csv": exact, "files": files}
         self.folder.update(**results.facts(), **more, **ending)
-
-
-def _network(config: Config, setting: Setting) -> Multiplex:
-    """The network as read, but for a run of format 1, which read no attributes from its file."""
-    network = load_network(config.network, **config.reading)
-    net = indexed(network)
-    unasked = net.table is not None and "node_table" not in config.reading
-    if setting.resume and unasked and not any(x.two_mode or x.directed for x in net.spaces):
-        plain = IndexedNetwork(net.nodes, net.layers, net.keys, net.dropped, net.notes)
-        if (
-            net.weights is None
-            and net.events is None
-            and begun_in_format_1(setting.out, plain.digest)
-        ):
-            return Multiplex(plain)
-    return network
 
 
 def _notes(layers: list[LayerResult]) -> list[str]:

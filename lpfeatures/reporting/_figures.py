@@ -88,7 +88,8 @@ def plot_top_k(table: pd.DataFrame, *, title: str | None = None, ax: Axes | None
         ax.text(middle, row, f"{value:.3f}", ha="center", va="center", size=9, **style)
     image = ax.imshow(grid, cmap="Blues", vmin=0, vmax=best or 1, aspect="auto")
     _colour_bar(ax, image, _AXIS_NAMES["accuracy"])
-    set_ticks(ax.xaxis, range(len(scores)), scores)
+    slanted = {"rotation": 30, "ha": "right"} if max(map(len, scores)) > 6 else {}
+    set_ticks(ax.xaxis, range(len(scores)), scores, **slanted)
     set_ticks(ax.yaxis, range(len(forms)), forms)
     ax.hlines(np.arange(len(forms) - 1) + 0.5, -0.5, len(scores) - 0.5, color="white")
     ax.tick_params(length=0)
@@ -213,8 +214,8 @@ def _form_and_score(heuristic: str, names: list[str]) -> tuple[str, str]:
         known = [name for name in names if heuristic.endswith(f"_{name}")]
         score = max(known, key=len, default=heuristic.rpartition("_")[2])
         return heuristic.removesuffix(f"_{score}"), score
-    if decayed := re.fullmatch(r"(.+)_decayed_(\d+)", heuristic):
-        return f"decayed, {decayed[2]}%", decayed[1]
+    if decayed := re.fullmatch(r"(.+)_(decayed|new)_(\d+)", heuristic):
+        return f"{decayed[2]}, {decayed[3]}%", decayed[1]
     return "monoplex", heuristic
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from ..io._atomic import StrPath, atomic_path
 from ..results._caveats import caveats
@@ -58,7 +59,9 @@ def report_figures(results: Results) -> dict[str, bytes]:
         figures["timeline"] = plot_timeline(results.timeline)
     files = {}
     for name, figure in figures.items():
-        figure.savefig(picture := io.BytesIO(), format="png", dpi=_DPI)
+        # savefig would draw twice, the first time only to lay the figure out.
+        figure.set_dpi(_DPI)
+        FigureCanvasAgg(figure).print_png(picture := io.BytesIO())
         files[name] = picture.getvalue()
     return files
 

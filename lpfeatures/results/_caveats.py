@@ -30,9 +30,9 @@ def _on_two_modes(results: Results) -> list[str]:
     if not layers:
         return []
     where = "this two-mode network"
-    if len(layers) < results.n_layers:
+    if len(results.traits["two_mode_layers"]) < results.n_layers:
         where = f"the two-mode layer{'s' * (len(layers) > 1)} {some_of(layers)}"
-    line = f"In {where}, cn, jc, ra, aa and pcc are always 0: the two sides share no neighbour."
+    line = f"cn, jc, ra, aa and pcc are always 0 in {where}: the two sides share no neighbour."
     if "l3" in set(results.top_k["heuristic"]):
         line += " The baselines add l3, which counts paths of three steps."
     return [line]

@@ -89,7 +89,7 @@ class Config:
 
     def to_toml(self) -> str:
         """A file that repeats this run from any folder."""
-        given = {"format_version": FORMAT_VERSION} | self._keys()
+        given: dict[str, Any] = {"format_version": FORMAT_VERSION} | self._keys()
         given["network"] = data_set_of(self.network) or _absolute(self.network)
         if "node_table" in given:
             given["node_table"] = _absolute(given["node_table"])

@@ -191,16 +191,6 @@ class ResultFolder:
             (self.path / _PARTIAL).rmdir()
 
 
-def begun_in_format_1(out: Path | None, digest: str) -> bool:
-    """Whether a run of format 1 on that network is in `out`, or else among the usual folders."""
-    for folder in [out.expanduser()] if out else _PARENT.glob("*"):
-        with suppress(InputError):
-            manifest = read_manifest(folder)
-            if manifest["format_version"] == 1 and manifest.get("digest") == digest:
-                return True
-    return False
-
-
 def new_manifest(facts: dict[str, Any]) -> dict[str, Any]:
     """The run.json of a run that starts now."""
     start = {"format_version": FORMAT_VERSION, "id": uuid4().hex, "started": time.time()}

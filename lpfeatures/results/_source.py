@@ -44,7 +44,9 @@ def load_network(source: str, **reading: Any) -> Multiplex:
 def _synthetic(reading: dict[str, Any]) -> Multiplex:
     from ..datasets._synthetic import make_multiplex  # which loads numba
 
-    kinds = {key: True for key in ("directed", "two_mode") if reading.get(key) is True}
+    kinds: dict[str, Any] = {
+        key: True for key in ("directed", "two_mode") if reading.get(key) is True
+    }
     if extra := [key for key, value in reading.items() if value and key not in (*kinds, "names")]:
         raise InputError(
             f"The synthetic network cannot take the option {extra[0]}. Name a file, or a data set "

@@ -48,7 +48,7 @@ class Aside:
         while True:
             try:
                 kind, value = pickle.load(cast(Any, self._process.stdout))
-            except (EOFError, pickle.UnpicklingError):
+            except (EOFError, ValueError, pickle.UnpicklingError):
                 raise InputError("The process that logs to MLflow ended early.") from None
             if kind == "result":
                 return value
@@ -63,10 +63,13 @@ class Aside:
         """End the process, whatever it is doing."""
         self._process.terminate()
         try:
-            self._process.communicate(timeout=_SECONDS_TO_END)
+            self._process.wait(_SECONDS_TO_END)
         except subprocess.TimeoutExpired:
             self._process.kill()
-            self._process.communicate()
+            self._process.wait()
+        for pipe in (self._process.stdin, self._process.stdout):
+            with suppress(OSError):
+                cast(Any, pipe).close()
 
 
 def serve() -> None:

@@ -45,7 +45,7 @@ def save_best_pipelines(
                     # Given, since MLflow would infer them by starting a process for each model.
                     pip_requirements=requirements,
                     pyfunc_predict_fn="predict_proba" if graded else "predict",
-                    signature=_signature(graded),
+                    signature=_signature(graded, timed=plan.protocol == "time"),
                     metadata={
                         "layer": layer,
                         "model": model,
@@ -65,12 +65,13 @@ def save_best_pipelines(
     return saved
 
 
-def _signature(graded: bool) -> Any:
+def _signature(graded: bool, *, timed: bool) -> Any:
     """Pairs in; out, the two probabilities of each, or else its class."""
     from mlflow.models import ModelSignature
     from mlflow.types.schema import AnyType, ColSpec, Schema, TensorSpec
 
     # MLflow enforces a type, and a label such as "7" may well come as the number 7.
-    pairs = Schema([ColSpec(AnyType(), name) for name in ("source", "target")])
+    columns = [ColSpec(AnyType(), name) for name in ("source", "target")]
+    columns += [ColSpec(AnyType(), "time", required=False)] if timed else []
     kind, shape = (np.float64, (-1, 2)) if graded else (np.int64, (-1,))
-    return ModelSignature(pairs, Schema([TensorSpec(np.dtype(kind), shape)]))
+    return ModelSignature(Schema(columns), Schema([TensorSpec(np.dtype(kind), shape)]))

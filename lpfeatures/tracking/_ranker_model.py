@@ -9,6 +9,7 @@ from .._errors import InputError
 from .._version import __version__
 from ..heuristics._custom import portable
 from ..network._multiplex import indexed
+from ..ranking._forecaster import LinkForecaster
 from ..ranking._ranker import LinkRanker
 from ..results._traits import traits_of
 from ._runs import network_params
@@ -46,7 +47,7 @@ mlflow.models.set_model(Ranker())
 
 
 def log_ranker(
-    ranker: LinkRanker,
+    ranker: LinkRanker | LinkForecaster,
     *,
     name: str = "ranker",
     experiment: str | None = None,
@@ -58,7 +59,7 @@ def log_ranker(
     columns source, target and layer. The model holds the whole network, and your own score
     functions, if it has any, as a pickle. The store is chosen as in `log_to_mlflow`.
     """
-    kind = next((x for x in (LinkRanker,) if isinstance(ranker, x)), None)
+    kind = next((x for x in (LinkForecaster, LinkRanker) if isinstance(ranker, x)), None)
     if kind is None:
         raise InputError(
             f"Expected a fitted LinkRanker or LinkForecaster, not a {type(ranker).__name__}."

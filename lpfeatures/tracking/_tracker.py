@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .._errors import InputError
 from ._aside import Aside, Progress
 from ._manners import quiet_mlflow
 from ._places import empty_store, sqlite_file
@@ -79,8 +80,8 @@ class Tracker:
         return self
 
     def __exit__(self, *error: object) -> None:
-        if self._aside is not None:
-            self._aside.close()
+        if (aside := self._aside) is not None:
+            aside.close()
 
     def _ask(self, method: str, progress: Progress | None, *arguments: Any) -> Any:
         if self._aside is not None:
@@ -106,13 +107,18 @@ class Tracker:
                 self._aside.tell("connect", experiment)
             yield
             return
-        if self._aside is not None:
-            self._aside.close()
-            self._aside = None
-        thread = threading.Thread(target=self._books.connect, args=(experiment, None), daemon=True)
+        thread = threading.Thread(target=self._take_over, args=(experiment,), daemon=True)
         thread.start()
         yield
         thread.join()
+
+    def _take_over(self, experiment: str | None) -> None:
+        if (aside := self._aside) is not None:
+            with suppress(InputError):  # a store that it has nearly made is not made twice
+                aside.ask("connect", None, experiment)
+            self._aside = None
+            aside.close()
+        self._books.connect(experiment, None)
 
     def begin(self, experiment: str | None, results: "Results", manifest: dict[str, Any]) -> None:
         """Start on the runs while the report is drawn. `log` adds whatever they lack."""

@@ -110,6 +110,51 @@ def test_a_file_with_times_under_holdout_names_the_time_protocol(cli, timed):
     assert "--protocol time" in err
 
 
+def test_the_time_protocol_gives_the_same_tables_runs_and_report(cli, store_uri):
+    flags = "--protocol", "time", "--repeats", 2, "--ranker", "--out", "out"
+    status, out, err = cli("run", files.messages(), *FEW, *flags)
+    assert status == 0 and "--protocol time" not in err
+    net = lp.read_multiplex("messages.csv", timed=True)
+    expected = lp.evaluate_supervised(
+        net, models="nb", heuristics=["cn"], protocol="time", repeats=2, n_jobs=1
+    )
+    pd.testing.assert_frame_equal(pd.read_csv("out/auroc.csv"), expected, check_dtype=False)
+    ranked = set(pd.read_csv("out/top_k.csv")["heuristic"])
+    assert {"cn", "ranker", "forecaster"} < ranked and any("decayed" in x for x in ranked)
+
+    # The first cut, and the share of unseen nodes, from the file's rows alone.
+    rows = pd.read_csv("messages.csv")
+    rows["pair"] = [frozenset(ends) for ends in zip(rows["source"], rows["target"], strict=True)]
+    first = rows.drop_duplicates(["layer", "pair"])
+    cut, end = (first["time"].iloc[int(share * len(first))] for share in (0.8, 0.9))
+    seen = frozenset().union(*first.loc[first["time"] < cut, "pair"])
+    new = first[(first["time"] >= cut) & (first["time"] < end)]
+    unseen = new["pair"].map(lambda pair: not pair <= seen).groupby(new["layer"]).mean()
+    shares = expected.groupby(["repeat", "layer"])["unseen_share"].first()
+    assert dict(shares[0]) == pytest.approx(dict(unseen)) and unseen.max() > 0
+
+    page = Path("out/report.html").read_text("utf-8")
+    assert f"{shares.mean():.1%}" in out and f"{shares.mean():.1%}" in words(page, "answer")
+    assert cut in words(page, "timeline") and Path("out/figures/timeline.png").exists()
+    timeline = json.loads(Path("out/run.json").read_text())["timeline"]
+    assert sum(timeline["links"]) == len(first) and len(timeline["windows"]) == 2
+    (parent,) = logged_runs(store_uri, "summary")
+    assert parent.data.metrics["unseen_share"] == pytest.approx(shares.mean())
+    assert {run.data.params["protocol"] for run in logged_runs(store_uri)} == {"time"}
+
+
+def test_a_pipeline_of_the_time_protocol_scores_pairs_now_or_at_a_time(cli):
+    import mlflow
+
+    flags = "--protocol", "time", "--layer", "call", "--no-baselines", "--no-tracking"
+    assert cli("run", files.messages(), *QUICK, *flags, "--log-models", "--out", "out").status == 0
+    model = mlflow.pyfunc.load_model("out/models/call")
+    pairs = pd.read_csv("messages.csv").query("layer == 'text'")[["source", "target"]].head(30)
+    now = model.predict(pairs)
+    assert (now == model.predict(pairs.assign(time="2025-01-01"))).all()
+    assert (now != model.predict(pairs.assign(time="2024-01-05"))).any()
+
+
 def test_too_few_times_are_refused_before_any_work(cli):
     Path("net.csv").write_text("source,target,time\na,b,1\nb,c,1\nc,d,2\n")
     status, out, err = cli("run", "net.csv", "--protocol", "time")
@@ -137,3 +182,17 @@ def test_pairs_with_times_are_scored_on_their_past(cli):
     assert pd.read_csv("x.csv").filter(regex="^cn_").squeeze().tolist() == [2, 2, 2]
     assert cli(*command, *advice(warning)).status == 0
     assert pd.read_csv("x.csv").filter(regex="^cn_").squeeze().tolist() == [0, 1, 2]
+
+
+def test_temporal_features_come_with_pairs_of_the_future(cli):
+    flags = "--layer", "call", "--set", "temporal", "--out", "x.csv", "--jobs", 1
+    assert cli("features", files.messages(), *flags).status == 0
+    table, rows = pd.read_csv("x.csv").query("label == 1"), pd.read_csv("messages.csv")
+    calls = rows[rows["layer"] == "call"]
+    for pair in table.itertuples():
+        ends = [pair.source, pair.target]
+        assert (
+            calls["time"][calls["source"].isin(ends) & calls["target"].isin(ends)].min()
+            >= pair.time
+        )
+    assert len(table) > 20 and table.shape[1] > 10

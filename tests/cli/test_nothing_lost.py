@@ -44,7 +44,7 @@ def test_a_run_resumed_after_ctrl_c_and_after_a_kill_equals_an_unbroken_one(cli,
     related(n=40, layers=12).to_frame().to_csv("net.csv", index=False)
     Path("slow.toml").write_text("[models.rf]\nn_estimators = 99")  # so that it can be caught
     command = "run", "net.csv", *QUICK, "--models", "rf", "--config", "slow.toml"
-    first = start(*command, "--jobs", 2, "--no-tracking")
+    first = start(*command, "--jobs", 2)
     status, _, err = stop_after_a_new_layer(first, lambda pid: os.killpg(pid, signal.SIGINT))
     assert status == 130 and "--resume" in err and "Traceback" not in err
     kept = saved_layers()

@@ -2,7 +2,6 @@ import json
 import shutil
 from pathlib import Path
 
-import networkx as nx
 import pandas as pd
 import pytest
 
@@ -44,25 +43,14 @@ def test_a_half_finished_folder_resumes(cli):
     assert_the_releases_tables("old")
 
 
-@pytest.mark.parametrize("kind", ["attributes", "two-mode"])
-def test_it_resumes_though_its_file_is_now_read_more_fully(cli, kind):
-    """The release read neither, so its folder for such a file is that of the plain edges."""
-    edges = pd.read_csv(purchases() if kind == "two-mode" else STORED / "toy.csv", dtype=str)
-    graph = nx.from_pandas_edgelist(edges)
-    nx.write_graphml(graph, "net.graphml")
-    command = *RUN, "net.graphml", "--models", "nb", "--no-baselines", "--out", "old"
-    assert cli(*command, "--no-two-mode").status == 0
+def test_a_folder_that_knew_of_no_two_mode_layers_resumes_with_the_flag_that_is_named(cli):
+    command = *RUN, purchases(), "--models", "nb", "--no-baselines", "--out", "old"
+    assert cli(*command, "--no-two-mode").status == 0  # as the release read it
     manifest = json.loads(Path("old/run.json").read_text())
     Path("old/run.json").write_text(json.dumps(manifest | {"format_version": 1, "finished": None}))
-    before = Path("old/auroc.csv").read_text()
-    if kind == "attributes":
-        nx.set_node_attributes(graph, {x: int(x) % 3 for x in graph}, "floor")
-        nx.write_graphml(graph, "net.graphml")
     status, _, err = cli(*command, "--resume")
-    if kind == "two-mode":
-        assert status == 2 and "--no-two-mode reads it alike" in err
-        status = cli(*command, "--resume", "--no-two-mode").status
-    assert status == 0 and Path("old/auroc.csv").read_text() == before
+    assert status == 2 and "--no-two-mode reads it alike" in err
+    assert cli(*command, "--resume", "--no-two-mode").status == 0
 
 
 def test_a_saved_ranker_gives_its_stored_list():

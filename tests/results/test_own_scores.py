@@ -57,3 +57,19 @@ def test_a_fault_is_named_before_any_work(study, line, message):
     Path("study/c.toml").write_text(line)
     status, out, err = study("--config", "study/c.toml")
     assert (status, out) == (2, "") and message in err and not Path("results").exists()
+
+
+def test_a_logged_ranker_carries_its_scores(cli, study, store_uri):
+    import mlflow
+
+    flags = "--scores", "my_cn=study/mine.py:shared", "--missing-share", 0.25, "--jobs", 1
+    out = cli("predict", "net.csv", *flags, "--log-model", "--out", "links.csv").out
+    links, scope = pd.read_csv("links.csv"), {}
+    exec(files.OWN_SCORE, scope)
+    ranker = lp.LinkRanker(scores={"my_cn": scope["shared"]}, missing_share=0.25, n_jobs=1)
+    expected = ranker.fit(lp.read_multiplex("net.csv")).top()["score"].tolist()
+    assert links["score"].tolist() == pytest.approx(expected) and re.search("models:/", out)
+    Path("study/mine.py").unlink()
+    model = mlflow.pyfunc.load_model(str(next(Path("mlruns").rglob("MLmodel")).parent))
+    mlflow.clear_active_model()
+    assert model.predict(links) == pytest.approx(expected, rel=1e-6)
