@@ -71,6 +71,7 @@ class _Reasons:
     def __init__(self, engine: Engine, layer: int) -> None:
         self._net, self._layer, self._words = engine.net, layer, PathWords(engine.net, layer)
         self._factors = stored_factors(engine.net, engine.fitted.learnt)
+        self._tells_paths = engine.fitted.task.tells_paths
 
     def of(
         self,
@@ -80,7 +81,7 @@ class _Reasons:
         shared: list[Any],
         effect: dict[Input, float],
     ) -> str:
-        paths, facts = self._words.paths(u, v), []
+        paths, facts = self._words.paths(u, v) if self._tells_paths else [], []
         if layers:
             facts.append(f"linked in {some([f'{x} (r={c:.2f})' for x, c in layers.items()])}")
         facts += map(self._words.told, paths)

@@ -54,6 +54,7 @@ def timed_layers(net: IndexedNetwork) -> list[int]:
 @dataclass(frozen=True)
 class FutureLinks(Task):
     name = "future links"
+    tells_paths = False  # how often such pairs are linked is not how often they link next
 
     horizon: float | str | None  # as it was asked for
     known: bool

@@ -47,6 +47,8 @@ class Task:
     """A subclass's fields are saved with the ranker, so they are plain values."""
 
     name: ClassVar[str]
+    # Whether a reason says how often pairs with the same paths are linked.
+    tells_paths: ClassVar[bool] = True
 
     def __init_subclass__(cls) -> None:
         TASKS[cls.name] = cls
