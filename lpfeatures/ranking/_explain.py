@@ -69,7 +69,7 @@ class _Reasons:
     """One line for each pair in a layer: the evidence itself, then the kind that counts most."""
 
     def __init__(self, engine: Engine, layer: int) -> None:
-        self._net, self._layer, self._words = engine.net, layer, PathWords(engine.net, layer)
+        self._net, self._layer = engine.net, layer
         self._factors = stored_factors(engine.net, engine.fitted.learnt)
         self._tells_paths = engine.fitted.task.tells_paths
 
@@ -84,7 +84,7 @@ class _Reasons:
         paths, facts = self._words.paths(u, v) if self._tells_paths else [], []
         if layers:
             facts.append(f"linked in {some([f'{x} (r={c:.2f})' for x, c in layers.items()])}")
-        facts += map(self._words.told, paths)
+        facts += (self._words.told(path) for path in paths)
         own = ((self._layer, False),) * 2
         if shared and all(path.steps != own for path in paths):
             directed = self._net.directed[self._layer]
@@ -131,6 +131,10 @@ class _Reasons:
                 else f" ({out[u]:,} and {into[v]:,})"
             )
         return ""
+
+    @cached_property
+    def _words(self) -> PathWords:
+        return PathWords(self._net, self._layer)
 
     @cached_property
     def _degrees(self) -> list[np.ndarray]:
