@@ -55,8 +55,9 @@ def score_pairs(
         values = list(columns.compute(u, v, [(np.arange(len(u)), lambda: graph)]).T)
     else:
         # With no other layer to visit, the scores go out as they come, without a copy.
-        in_layer = Pairs(graph, u, v, scorer.threads)
-        values = [scorer.score(h.score).of(in_layer) for h in columns.heuristics]
+        wanted = [scorer.score(h.score) for h in columns.heuristics]
+        in_layer = Pairs(graph, u, v, scorer.threads, wanted)
+        values = [score.of(in_layer) for score in wanted]
     if isinstance(heuristic, str):
         return np.ascontiguousarray(values[0])
     names = [h.name for h in columns.heuristics]

@@ -5,11 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy import linalg, sparse
-from scipy.sparse import csgraph
 
 from .._runtime import Memo, serial_blas
 from ..network._keys import distinct, key_ends, pair_keys, reversed_keys, summed, to_adjacency
-from ._neighbours import by_hub, sum_shared
+from ._neighbours import by_hub, components, neighbour_sums, sum_shared
 from ._options import PathSettings
 
 
@@ -159,12 +158,7 @@ class Graph:
     @property
     def component(self) -> np.ndarray:
         """The connected component of each node."""
-        graph = self.folded
-        # On a symmetric matrix the strong components are the same, and need no transpose.
-        return graph.memo(
-            "component",
-            lambda: csgraph.connected_components(graph.adjacency, connection="strong")[1],
-        )
+        return self.folded.memo("component", lambda: components(self.keys, self.n))
 
     @property
     def solved_exactly(self) -> np.ndarray:
@@ -203,7 +197,7 @@ def _largest_eigenvalue(adjacency: sparse.csr_array, degree: np.ndarray) -> floa
     diagonal, beside = [], [0.0]
     estimate, next_check = 0.0, 12
     while True:
-        image = adjacency @ vector - beside[-1] * previous
+        image = neighbour_sums(adjacency, vector) - beside[-1] * previous
         diagonal.append(image @ vector)
         image -= diagonal[-1] * vector
         norm, steps = float(np.linalg.norm(image)), len(diagonal)

@@ -11,9 +11,10 @@ from ..network._keys import key_ends
 from ..network._pairs import PairSpace
 from ._candidates import near_pairs
 from ._graph import Graph
+from ._intrinsics import prefetch
+from ._neighbours import PLAIN, divided, neighbour_sums
 
-# What the sum over the common neighbours is divided by.
-PLAIN, JACCARD, SALTON, SORENSEN, HPI, HDI, LHN = range(7)
+_LEVELS_A_UNIT = 16  # a finer level rules out more partners, but tops out at a smaller sum
 
 # For a score without a shortcut. More pairs make the maximum surer, and each costs a call's share.
 _MOST_SEARCHED = 2**23
@@ -80,34 +81,25 @@ def largest_shared(graph: Graph, weight: np.ndarray | None = None, kind: int = P
     ends = graph.ends
     # A leaf is nobody's common neighbour.
     weight = np.where(graph.folded.degree > 1, 1.0 if weight is None else weight, 0.0)
-    total = ends @ weight
+    total = neighbour_sums(ends, weight)
+    level = np.minimum(total * _LEVELS_A_UNIT, 2**15 - 1).astype(np.int16)
     # A sum is likeliest to be large at a hub, and a share at a node with few edges.
-    order = np.argsort(-total) if kind == PLAIN else np.argsort(np.diff(ends.indptr), kind="stable")
+    order = np.argsort(-level, stable=True) if kind == PLAIN else _by_degree(ends)
     rising = graph.memo("rising", lambda: _by_rising_degree(graph))
-    return _largest_shared(ends.indptr, ends.indices, rising, weight, total, order, kind)
+    return _largest_shared(ends.indptr, ends.indices, rising, weight, total, level, order, kind)
+
+
+def _by_degree(adjacency: sparse.csr_array) -> np.ndarray:
+    degree = np.diff(adjacency.indptr)
+    return np.argsort(degree.astype(np.min_scalar_type(degree.max())), stable=True)
 
 
 def _by_rising_degree(graph: Graph) -> np.ndarray:
     """The indices of `graph.ends`, with the costly neighbours last, where they are skipped."""
-    by_degree, rows = np.argsort(graph.folded.degree), []
+    by_degree, rows = _by_degree(graph.folded.adjacency), []
     for way in [graph.reversed, graph] if graph.directed else [graph]:
         rows.append(by_degree[sparse.csr_array(way.adjacency[by_degree].T).indices])
     return np.concatenate(rows).astype(np.int32)
-
-
-@kernel
-def _divided(shared: float, du: float, dv: float, kind: int) -> float:
-    if kind == PLAIN:
-        return shared
-    if kind == JACCARD:
-        return shared / (du + dv - shared)
-    if kind == SALTON:
-        return shared / math.sqrt(du * dv)
-    if kind == SORENSEN:
-        return shared / ((du + dv) / 2)
-    if kind == LHN:
-        return shared / (du * dv)
-    return shared / (min(du, dv) if kind == HPI else max(du, dv))
 
 
 @kernel
@@ -117,6 +109,7 @@ def _largest_shared(
     rising: np.ndarray,
     weight: np.ndarray,
     total: np.ndarray,
+    level: np.ndarray,
     order: np.ndarray,
     kind: int,
 ) -> float:
@@ -125,41 +118,51 @@ def _largest_shared(
     Once the neighbours of u that are left cannot beat the best pair so far, a partner reached
     through them alone cannot win. So a hub's pairs of neighbours are never listed. A share is
     bounded as if the partner had u's degree, since it comes later in the order and has no less.
+    `level` is `total` in few bits, or -1 once a row is done.
     """
     n, rows = len(weight), len(order)
-    done = np.zeros(rows, np.bool_)
     marked = np.full(n, -1, np.int32)
     partial = np.zeros(rows)
-    partners = np.empty(n, np.int32)
+    partners = np.empty(n + 1, np.int32)
     best = 0.0
-    for u in order:
-        done[u] = True
+    for rank, u in enumerate(order):
+        floor = min(int(best * _LEVELS_A_UNIT), 2**15 - 1) if kind == PLAIN else 0
+        if level[u] < floor:
+            break
+        level[u] = -1
+        prefetch(rising, indptr[order[min(rank + 4, rows - 1)]])
         du = float(indptr[u + 1] - indptr[u])
-        if total[u] == 0 or _divided(total[u], du, du, kind) <= best:
+        if total[u] == 0 or divided(total[u], du, du, kind) <= best:
             continue
         own_side, far_side = (0, rows - n) if u < n else (n, 0)
         left, found = total[u], 0
+        for w in rising[indptr[u] : indptr[u + 1]]:
+            prefetch(weight, w)
+            prefetch(marked, w)
+            prefetch(indices, indptr[own_side + w])
         for j in range(indptr[u], indptr[u + 1]):
             w = rising[j]
             marked[w] = u
-            if weight[w] == 0 or _divided(left, du, du, kind) <= best:
+            if weight[w] == 0 or divided(left, du, du, kind) <= best:
                 continue
             left -= weight[w]
             for node in indices[indptr[own_side + w] : indptr[own_side + w + 1]]:
                 v = far_side + node
-                if not done[v] and own_side + node != u:
-                    if partial[v] == 0:
-                        partners[found] = v
-                        found += 1
+                if level[v] >= floor and own_side + node != u:
+                    partners[found] = v
+                    found += partial[v] == 0
                     partial[v] += weight[w]
+        for v in partners[:found]:
+            prefetch(total, v)
+            prefetch(indices, indptr[v])
         for v in partners[:found]:
             dv = float(indptr[v + 1] - indptr[v])
             most = min(partial[v] + left, total[v])
             partial[v] = 0.0
-            if _divided(most, du, dv, kind) > best:
+            if divided(most, du, dv, kind) > best:
                 shared = 0.0
                 for w in indices[indptr[v] : indptr[v + 1]]:
                     if marked[w] == u:
                         shared += weight[w]
-                best = max(best, _divided(shared, du, dv, kind))
+                best = max(best, divided(shared, du, dv, kind))
     return best

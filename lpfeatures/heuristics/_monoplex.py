@@ -1,24 +1,34 @@
 """The monoplex scores. To add one, write its function and enter it in one of the two tables."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from ._graph import Graph
-from ._maxima import HDI, HPI, JACCARD, LHN, SALTON, SORENSEN, largest_product, largest_shared
-from ._paths import katz, rooted_pagerank
+from ._maxima import largest_product, largest_shared
+from ._neighbours import HDI, HPI, JACCARD, LHN, SALTON, SORENSEN, shares
+from ._paths import Solver, katz, path_maximum, path_scores, rooted_pagerank
 from ._walks import largest_three_steps, steps_apart, three_steps
 
 
 class Pairs:
     """Pairs of nodes (u, v) in one layer: what a score is a function of."""
 
-    def __init__(self, graph: Graph, u: np.ndarray, v: np.ndarray, threads: int = 1) -> None:
+    def __init__(
+        self,
+        graph: Graph,
+        u: np.ndarray,
+        v: np.ndarray,
+        threads: int = 1,
+        wanted: Iterable["Score"] = (),
+    ) -> None:
+        """`wanted` are the scores that will be asked for, so that they can share their work."""
         self.graph, self.u, self.v, self.threads = graph, u, v, threads
+        self._solvers = [score.solver for score in wanted if score.solver]
+        self._solved: dict[Solver, np.ndarray] = {}
         self._shared: np.ndarray | None = None
-        self._degrees: tuple[np.ndarray, np.ndarray] | None = None
 
     @property
     def shared(self) -> np.ndarray:
@@ -27,12 +37,12 @@ class Pairs:
             self._shared = self.graph.shared(self.u, self.v, self.threads)
         return self._shared
 
-    @property
-    def degrees(self) -> tuple[np.ndarray, np.ndarray]:
-        """Those of u and of v. In a directed layer, u's out-degree and v's in-degree."""
-        if self._degrees is None:
-            self._degrees = self.graph.degree.take(self.u), self.graph.in_degree.take(self.v)
-        return self._degrees
+    def solved(self, solver: Solver) -> np.ndarray:
+        if solver not in self._solved:
+            solvers = self._solvers if solver in self._solvers else [solver]
+            scores = path_scores(self.graph, solvers, self.u, self.v, self.threads)
+            self._solved |= zip(solvers, scores, strict=True)
+        return self._solved[solver]
 
     def sum(self, values: np.ndarray) -> np.ndarray:
         return values[self.u] + values[self.v]
@@ -51,7 +61,7 @@ class Score:
     # What it rests on: "neighbours", "paths", "degrees", other traits of the "ends", or "own" if
     # nothing is known. The ranker takes a sign and the words of a reason from it.
     basis: str = "own"
-    may_be_estimated: bool = False  # on a layer that is too large to solve exactly
+    solver: Solver | None = None  # of a sum over all walks, which a large layer only estimates
 
 
 def _summed(column: int) -> Score:
@@ -63,14 +73,24 @@ def _summed(column: int) -> Score:
     )
 
 
-def _share(divisor: Callable[..., np.ndarray], kind: int) -> Score:
-    """The common neighbours over ``divisor(d(u), d(v), cn)``, which is 1 or more if cn is."""
+def _share(kind: int) -> Score:
+    """The common neighbours over a function of the ends' degrees: see `_neighbours.divided`."""
 
     def of(pairs: Pairs) -> np.ndarray:
-        common = pairs.shared[:, 0]
-        return common / np.maximum(divisor(*pairs.degrees, common), 1)
+        degrees, u, v = (pairs.graph.degree, pairs.graph.in_degree), pairs.u, pairs.v
+        return shares(pairs.shared[:, 0], degrees, u, v, kind, np.zeros(len(u)))
 
     return Score(of, partial(largest_shared, kind=kind), "neighbours")
+
+
+def _attachment(pairs: Pairs) -> np.ndarray:
+    product = pairs.graph.degree.take(pairs.u)
+    product *= pairs.graph.in_degree.take(pairs.v)
+    return product
+
+
+def _solved(solver: Solver) -> Score:
+    return Score(lambda p: p.solved(solver), partial(path_maximum, solver=solver), "paths", solver)
 
 
 def _closeness(pairs: Pairs) -> np.ndarray:
@@ -80,11 +100,11 @@ def _closeness(pairs: Pairs) -> np.ndarray:
 # The paper's eight, which are used unless others are named.
 SCORES = {
     "cn": _summed(0),
-    "jc": _share(lambda du, dv, cn: du + dv - cn, JACCARD),
+    "jc": _share(JACCARD),
     "ra": _summed(1),
     "aa": _summed(2),
     "pa": Score(
-        lambda p: np.multiply(*p.degrees),
+        _attachment,
         lambda g: largest_product(g.degree, g.in_degree),
         "degrees",
     ),
@@ -93,27 +113,17 @@ SCORES = {
         lambda g: largest_product(g.clustering, g.clustering),
         "ends",
     ),
-    "katz": Score(
-        lambda p: katz(p.graph)(p.u, p.v, p.threads),
-        lambda g: katz(g).maximum(),
-        "paths",
-        may_be_estimated=True,
-    ),
-    "rpr": Score(
-        lambda p: rooted_pagerank(p.graph)(p.u, p.v, p.threads),
-        lambda g: rooted_pagerank(g).maximum(),
-        "paths",
-        may_be_estimated=True,
-    ),
+    "katz": _solved(katz),
+    "rpr": _solved(rooted_pagerank),
 }
 
 # Those that are used only when named.
 NAMED_SCORES = {
-    "salton": _share(lambda du, dv, _: np.sqrt(du * dv), SALTON),
-    "sorensen": _share(lambda du, dv, _: (du + dv) / 2, SORENSEN),
-    "hpi": _share(lambda du, dv, _: np.minimum(du, dv), HPI),
-    "hdi": _share(lambda du, dv, _: np.maximum(du, dv), HDI),
-    "lhn": _share(lambda du, dv, _: du * dv, LHN),
+    "salton": _share(SALTON),
+    "sorensen": _share(SORENSEN),
+    "hpi": _share(HPI),
+    "hdi": _share(HDI),
+    "lhn": _share(LHN),
     "l3": Score(
         lambda p: three_steps(p.graph, p.u, p.v, p.threads)[0], largest_three_steps, "paths"
     ),

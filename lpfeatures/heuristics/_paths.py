@@ -1,12 +1,12 @@
 """Katz and rooted PageRank, which are both weighted entries of inverses (D - cA)^-1."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
 from .._errors import InputError
 from ._graph import Graph
-from ._paths_approximate import ApproximatePaths
+from ._paths_approximate import Estimate, estimated, estimated_maximum
 from ._paths_directed import DirectedPaths, Term
 from ._paths_exact import ExactPaths
 
@@ -14,25 +14,41 @@ from ._paths_exact import ExactPaths
 class Paths:
     """The sum of some terms: exact on small components, estimated on the rest."""
 
-    def __init__(self, graph: Graph, c: float, *terms: Term) -> None:
-        self._exact = (
+    def __init__(self, graph: Graph, c: float, *terms: Term, long_tail: bool = False) -> None:
+        self.exact = (
             DirectedPaths(graph, c, terms)
             if graph.directed
             else ExactPaths(graph, terms[0].diagonal, c, terms[0].of_source)
         )
-        self._estimate = ApproximatePaths(graph, c, terms) if graph.approximate else None
-
-    def __call__(self, u: np.ndarray, v: np.ndarray, threads: int) -> np.ndarray:
-        scores = self._exact(u, v)
-        return scores + self._estimate(u, v, threads) if self._estimate else scores
-
-    def maximum(self) -> float:
-        return max(self._exact.maximum(), self._estimate.maximum() if self._estimate else 0.0)
+        self.estimates = [Estimate(graph, c, x, long_tail) for x in terms if graph.approximate]
 
 
-def katz(layer: Graph) -> Paths:
-    """(I - bA)^-1."""
+Solver = Callable[[Graph], Paths]
+
+
+def path_scores(
+    layer: Graph, solvers: Sequence[Solver], u: np.ndarray, v: np.ndarray, threads: int
+) -> list[np.ndarray]:
+    """The scores of each kind. Their estimates list the same walks, so they do it together."""
     graph = layer.folded if layer.symmetric else layer
+    kinds = [solve(graph) for solve in solvers]
+    scores = [kind.exact(u, v) for kind in kinds]
+    if graph.approximate:
+        rows = iter(estimated(graph, [x for kind in kinds for x in kind.estimates], u, v, threads))
+        for kind, values in zip(kinds, scores, strict=True):
+            values += sum(next(rows) for _ in kind.estimates)
+    return scores
+
+
+def path_maximum(layer: Graph, solver: Solver) -> float:
+    graph = layer.folded if layer.symmetric else layer
+    kind = solver(graph)
+    guess = estimated_maximum(graph, kind.estimates) if kind.estimates else 0.0
+    return max(kind.exact.maximum(), guess)
+
+
+def katz(graph: Graph) -> Paths:
+    """(I - bA)^-1."""
 
     def solve() -> Paths:
         check_beta([("the layer", graph)])
@@ -43,20 +59,21 @@ def katz(layer: Graph) -> Paths:
     return graph.memo("katz", solve)
 
 
-def rooted_pagerank(layer: Graph) -> Paths:
+def rooted_pagerank(graph: Graph) -> Paths:
     """R[u, v] along the arcs plus R[v, u] against them.
 
     R = (1 - a)(I - a D^-1 A)^-1 = (1 - a)(D - aA)^-1 D, with the out-degrees in D. Against the
     arcs, its transpose is (1 - a) D (D - aA)^-1, with the in-degrees.
     """
-    graph = layer.folded if layer.symmetric else layer
 
     def solve() -> Paths:
         a, out, into = graph.settings.alpha, *np.maximum([graph.degree, graph.in_degree], 1)
+        ends = (1 - a) * out
         if not graph.directed:
-            return Paths(graph, a, Term(out, (1 - a) * out, (1 - a) * out))
+            return Paths(graph, a, Term(out, ends, ends), long_tail=True)
         zero = np.zeros(graph.n)
-        return Paths(graph, a, Term(out, zero, (1 - a) * out), Term(into, (1 - a) * into, zero))
+        along, against = Term(out, zero, ends), Term(into, (1 - a) * into, zero)
+        return Paths(graph, a, along, against, long_tail=True)
 
     return graph.memo("rpr", solve)
 

@@ -162,7 +162,7 @@ class Scorer:
         if "katz" in scores:
             labels = self.network.layers.as_tuple
             check_beta((f"layer {labels[layer]!r}", graph) for layer, graph in graphs.items())
-        estimable = any(self.score(score).may_be_estimated for score in scores)
+        estimable = any(self.score(score).solver for score in scores)
         estimated = estimable and any(graph.approximate for graph in graphs.values())
         return "approximate" if estimated else "exact"
 
@@ -202,7 +202,7 @@ class Scorer:
 
         def fill(item: tuple[int, Graph]) -> None:
             row, graph = item
-            pairs = Pairs(graph, u, v, max(1, threads // len(rows)))
+            pairs = Pairs(graph, u, v, max(1, threads // len(rows)), map(self.score, block.raw))
             for name, values in block.raw.items():
                 values[row] = self.score(name).of(pairs)
             for name, values in block.scaled.items():

@@ -1,11 +1,12 @@
 import networkx as nx
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse, stats
 
 import lpfeatures as lp
 from lpfeatures.heuristics import _options
+from tests import networks
 
 GRAPHS = {
     "preferential": lambda: nx.barabasi_albert_graph(1200, 3, seed=0),
@@ -23,8 +24,8 @@ def exact(A):
 
 
 @pytest.mark.parametrize("name", GRAPHS)
-def test_estimates_rank_pairs_as_the_exact_scores_do_and_never_exceed_them(name):
-    net = lp.Multiplex.from_networkx([GRAPHS[name]()])
+def test_estimates_rank_pairs_as_the_exact_scores_do(name):
+    net = lp.Multiplex.from_scipy([nx.to_scipy_sparse_array(GRAPHS[name]())])
     A, rng = net.adjacency(0), np.random.default_rng(0)
     two_step = rng.choice(np.column_stack(sparse.triu(A @ A, 1).nonzero()), 500)
     pairs = np.r_[two_step, [rng.choice(1200, 2, replace=False) for _ in range(500)]]
@@ -32,8 +33,30 @@ def test_estimates_rank_pairs_as_the_exact_scores_do_and_never_exceed_them(name)
     for score, matrix in exact(A.toarray()).items():
         expected = matrix[pairs[:, 0], pairs[:, 1]]
         assert stats.spearmanr(got[score], expected)[0] > 0.95
-        assert (got[score] <= expected * (1 + 1e-9) + 1e-15).all()
+        if score == "katz":
+            assert (got[score] <= expected * (1 + 1e-9) + 1e-15).all()
+        elif name in ("preferential", "random"):
+            assert np.median(got[score][500:] / expected[500:]) == pytest.approx(1, abs=0.2)
         assert np.median(got[score][:500] / expected[:500]) > 0.6
+
+
+def test_directed_estimates_follow_the_arcs_and_give_0_where_no_walk_leads():
+    n, rng = 900, np.random.default_rng(0)
+    A = (rng.random((n, n)) < rng.pareto(3, n) * 6 / n + 1 / n) * (1 - np.eye(n))
+    net = networks.from_arcs([A])
+    two_step = rng.choice(np.argwhere((A @ A) * (1 - np.eye(n))), 500)
+    pairs = np.r_[two_step, [rng.choice(n, 2, replace=False) for _ in range(500)]]
+    names = ["katz", "rpr", "cwh_e_katz", "cwh_e_rpr"]
+    got, expected = (
+        lp.score_pairs(net, "L0", pairs, names, paths=x) for x in ("approximate", "exact")
+    )
+    for name in names:
+        joined = expected[name] > 0
+        assert 0.5 < joined.mean() < 0.95 and not got[name][~joined].any()
+        assert stats.spearmanr(got[name], expected[name])[0] > 0.98
+        assert np.median((got[name] / expected[name])[joined][500:]) == pytest.approx(1, abs=0.2)
+        alone = lp.score_pairs(net, "L0", pairs[::-7], name, paths="approximate")
+        assert_array_equal(alone, got[name][::-7])
 
 
 def test_auto_solves_small_components_exactly_and_says_that_it_estimates_the_rest(monkeypatch):
