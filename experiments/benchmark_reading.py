@@ -73,7 +73,7 @@ def write_format(path: Path, size: int) -> None:
     edge = '<edge source="n{0}" target="n{1}" kind="l{2}"/>'
     texts: dict[str, Callable[[], str]] = {
         "matrix.csv": lambda: matrix().to_csv(),
-        "wide.csv": lambda: "from,to,x,y\n" + rows("n{0},n{1},{3},{4}"),
+        "wide.csv": lambda: "from,to,work,lunch\n" + rows("n{0},n{1},{3},{4}"),
         "roster.csv": lambda: "name,friend1,friend2,friend3\n" + rows("n{0},n{1},n{2},"),
         "networkx.csv": lambda: rows("n{0},n{1},{{'layer': 'l{2}'}}"),
         "out.konect": lambda: "% asym positive\n" + rows("{0} {1} {2} 15000{0}"),

@@ -1,7 +1,7 @@
 """What the two formats of Excel share: cells as text, and which sheets hold what."""
 
 import datetime
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -21,6 +21,15 @@ from ..tables._table import Table, flags, texts, tidy
 from ._table import table_edges
 
 Sheets = dict[str, Table]
+
+
+def readers(sheets_of: Callable[[Source], Sheets]) -> list[Callable[[Source], Any]]:
+    """A format's `read`, `table` and `nodes`, from its way to get the sheets."""
+
+    def reader(use: Callable[[Sheets, Source], Any]) -> Callable[[Source], Any]:
+        return lambda source: use(sheets_of(source), source)
+
+    return [reader(use) for use in (_workbook_edges, _edge_sheet, _node_sheet)]
 
 
 def is_wanted(title: str, visible: bool, titles: list[str], source: Source) -> bool:
@@ -75,22 +84,22 @@ def _choose(sheets: Sheets, likely: list[str], what: str, source: Source) -> Tab
     return replace(table, notes=source.notes)
 
 
-def edge_sheet(sheets: Sheets, source: Source) -> Table:
+def _edge_sheet(sheets: Sheets, source: Source) -> Table:
     """The only sheet, or the only one that looks like edges."""
     return _choose(
         sheets, [x for x, table in sheets.items() if _lists_edges(table)], "edges", source
     )
 
 
-def node_sheet(sheets: Sheets, source: Source) -> Table:
+def _node_sheet(sheets: Sheets, source: Source) -> Table:
     likely = [x for x, rows in sheets.items() if rows.widths.max() > 1 and not _lists_edges(rows)]
     return _choose(sheets, likely, "nodes", source)
 
 
-def workbook_edges(sheets: Sheets, source: Source) -> Edges:
+def _workbook_edges(sheets: Sheets, source: Source) -> Edges:
     """The edges of the one sheet that has any, or a layer for each that has."""
     if len(sheets) < 2 or source.layer:
-        return table_edges(source, edge_sheet(sheets, source))
+        return table_edges(source, _edge_sheet(sheets, source))
     likely = [title for title, table in sheets.items() if _lists_edges(table)]
     layers: dict[str, Edges] = {}
     faults = []
@@ -115,7 +124,7 @@ def workbook_edges(sheets: Sheets, source: Source) -> Edges:
         _choose(sheets, list(layers), "edges", source)
     if source.options.columns is None and (header := shared_header(layers)):
         options = replace(source.options, columns=header)
-        return workbook_edges(sheets, replace(source, options=options))
+        return _workbook_edges(sheets, replace(source, options=options))
     edges = join({tidy(title) or repr(title): part for title, part in layers.items()})
     edges.notes.append("Each sheet was read as a layer; --sheet (sheet=) reads one alone.")
     note_skipped(edges, [title for title in sheets if title not in layers])

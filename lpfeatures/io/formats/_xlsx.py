@@ -6,23 +6,9 @@ import zipfile
 from ..._errors import caught_warnings
 from .. import _limits
 from .._bytes import parsing
-from .._edges import Edges
 from .._member import Place
 from .._source import Source
-from ..tables._table import Table
-from ._workbook import Sheets, edge_sheet, is_wanted, node_sheet, sheet_table, workbook_edges
-
-
-def read(source: Source) -> Edges:
-    return workbook_edges(_sheets(source), source)
-
-
-def table(source: Source) -> Table:
-    return edge_sheet(_sheets(source), source)
-
-
-def nodes(source: Source) -> Table:
-    return node_sheet(_sheets(source), source)
+from ._workbook import Sheets, is_wanted, readers, sheet_table
 
 
 def confirm(path: Place, data: bytes) -> bool:
@@ -47,3 +33,6 @@ def _sheets(source: Source) -> Sheets:
                 rows = ([None if x.data_type == "e" else x.value for x in row] for row in page.rows)
                 sheets[page.title] = sheet_table(page.title, rows)
     return {title: rows for title, rows in sheets.items() if len(rows)}
+
+
+read, table, nodes = readers(_sheets)
