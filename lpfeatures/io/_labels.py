@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -12,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..network._labels import Labels
+from ._codes import code_columns
 from .tables._table import SHEET_ERROR, changed, flags, matches, texts, tidy
 
 # How UTF-8 looks once it has been taken for cp1252: a lead byte, and then a byte of 80 to BF.
@@ -19,7 +19,6 @@ _TWICE = r"[Â-ð][\x{80}-\x{bf}\x{152}-\x{2dc}\x{2013}-\x{2122}]|[a-z]Ã$"
 _BYTES = {ord(bytes([x]).decode("cp1252", "ignore") or chr(x)): x for x in range(0x80, 0xA0)}
 # What such text may turn out to be. Else "Fuß“" would end in a letter of the N'Ko script.
 _LIKELY = re.compile(r"[\0-\u017f\u0218-\u021b\u0370-\u04ff\u05d0-\u06ff\u0900-\U0010ffff]*")
-_ROWS_FOR_THREADS = 100_000
 _MONTH_GENE = r"^\d\d?-(Mar|Sep|Oct|Dec)$"
 
 
@@ -68,12 +67,9 @@ def encode(
 ) -> Coded:
     """The listed labels in their order, then the others sorted; and each cell's position."""
     count, keys = len(listed), texts(list(listed))
-    # Hashing is most of the time that a long file takes, and Arrow lets threads share it.
-    with ThreadPoolExecutor(2) as pool:
-        spread = pool.map if len(columns[0]) > _ROWS_FOR_THREADS else map
-        coded = list(spread(pc.dictionary_encode, columns))
+    coded = code_columns(columns)
     # Codes go by first appearance.
-    joint = pa.concat_arrays([keys, *(x.dictionary for x in coded)]).dictionary_encode()
+    joint = pa.concat_arrays([keys, *(values for values, _ in coded)]).dictionary_encode()
     others = joint.dictionary[count:]
     names, merged = texts(list(listed.values())), np.arange(count + len(others))
     if mend and (whole := pa.concat_arrays([names, others])) is not (new := mend(whole, notes)):
@@ -93,9 +89,9 @@ def encode(
     _note_odd_labels(kind, labels, notes)
     position = np.arange(len(labels))
     position[count + order] = position[count:].copy()
-    starts = np.cumsum([count, *(len(x.dictionary) for x in coded)])
+    starts = np.cumsum([count, *(len(values) for values, _ in coded)])
     positions = np.split(position[merged][joint.indices.to_numpy()], starts)[1:-1]
-    codes = [own.take(x.indices.to_numpy()) for own, x in zip(positions, coded, strict=True)]
+    codes = [own.take(cells) for own, (_, cells) in zip(positions, coded, strict=True)]
     values = labels.to_numpy(zero_copy_only=False)
     return Coded(Labels(kind, values), [*listed, *values[count:]], codes)
 
