@@ -4,7 +4,7 @@ A cell costs the same however many layers there are. An undirected pair has its 
 source, or its earlier type, so that the order in which it is given does not matter.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property
 from itertools import chain
 
@@ -65,7 +65,7 @@ class TemporalInputs:
         self._extra = self._weight + ("standing",) * any(x is None for x in net.events or ())
         self._memo = Memo()
 
-    def columns(self, layers: Sequence[int] | np.ndarray, u: np.ndarray, v: np.ndarray) -> Named:
+    def columns(self, layers: np.ndarray, u: np.ndarray, v: np.ndarray) -> Named:
         """Each input, with values that broadcast to (len(layers), len(u))."""
         each = (chain(self.of_pairs(int(i), u, v), self._of_layer(int(i))) for i in layers)
         for same in zip(*each, strict=True):

@@ -169,7 +169,7 @@ def _read(column: Any, day_first: bool | None, row: Row) -> tuple[np.ndarray, Cl
     if pa.types.is_duration(cells.type):
         seconds = cells.to_numpy(zero_copy_only=False) / np.timedelta64(1, "s")
         return seconds, Clock(unit=1.0), []
-    clock, notes = Clock(), []
+    clock, notes = Clock(), list[str]()
     if pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type):
         times = cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False, writable=True)
         unreadable = np.isinf(times)

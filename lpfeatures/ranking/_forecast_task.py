@@ -20,8 +20,8 @@ from ..network._pairs import PairSpace
 from ._examples import Cells
 from ._fitted import Fitted
 from ._forecast_guesses import Guesses
+from ._forecast_outlook import back_test
 from ._forecast_windows import lessons
-from ._hold_out import asked_pairs, percent, replay
 from ._inputs import Inputs, Source, as_scored
 from ._learners import Units, logistic
 from ._model import Model
@@ -43,7 +43,6 @@ _SCALE = partial(np.quantile, q=0.02)
 # as far as there are links to learn from.
 _UNITS, _MOST_STEPS, _LINKS_A_STEP, _LEAST_PENALTY, _PENALTY_TIMES_LINKS = 32, 4000, 3, 3.0, 15_000
 _CALIBRATION_PENALTY = np.array([100.0, 5.0])  # in links: they hold the slope at 1, the shift at 0
-_TRUST_IN_SCORES = 50  # the list's own scores count as this many pairs of the back-test
 
 
 def timed_layers(net: IndexedNetwork) -> list[int]:
@@ -162,29 +161,6 @@ class FutureLinks(Task):
     def outlook(
         self, fitted: Fitted, layers: list[int], k: int, node: int | None, scores: np.ndarray
     ) -> dict[str, Any]:
-        net, cells, rounds = fitted.net, fitted.hold_out, max(self.tested, 1)
-        recent = (cells.round < rounds) & np.isin(cells.layer, layers)
-        chance = cells.weight[recent & cells.hidden].sum() / max(cells.weight[recent].sum(), 1.0)
-        seen, better = replay(cells, net, layers, k, node, chance, rounds)
-        if not better:
-            # A short list has too few hits to tell, so ask of one as long as the links that came.
-            wide = int(chance * asked_pairs(net, layers, None)[1])
-            better = replay(cells, net, layers, max(k, wide), None, chance, rounds)[1]
-        listed, promised = rounds * len(scores), scores.mean() if len(scores) else 0.0
-        expected = (seen * listed + promised * _TRUST_IN_SCORES) / (listed + _TRUST_IN_SCORES)
-        expected = expected if better else min(expected, chance)
-        test = "On pairs of the latest window that it had not learnt from"
-        if self._back_tested(cells):
-            test = f"In a back-test at {rounds} earlier cut{'s' * (rounds > 1)}"
-        summary = (
-            f"Expected precision: {percent(expected)} within {net.timed_by().words(self.span)}, "
-            f"against {percent(chance)} for random pairs. {test}, such a list had {percent(seen)}."
-            f"{'' if better else ' That is no better than chance.'}"
-        )
-        return {
-            "expected_precision": float(expected),
-            "back_test_precision": float(seen),
-            "chance": float(chance),
-            "better_than_chance": better,
-            "summary": summary,
-        }
+        within = fitted.net.timed_by().words(self.span)
+        cuts = self.tested if self._back_tested(fitted.hold_out) else 0
+        return back_test(fitted.hold_out, fitted.net, cuts, layers, node, scores, within)
