@@ -24,6 +24,7 @@ class Input:
     rises: bool = True  # more of it can only speak for a link; False if it may count either way
     of_layer: bool = False  # it describes the layer, and is the same for all of its pairs
     alone: bool = False  # it is a baseline of its own, which the ranker must not fall below
+    free: bool = False  # it may rule pairs out, which takes a large weight, so it is not penalised
 
 
 # With t target layers and p pairs, the values broadcast to (t, p).

@@ -80,6 +80,15 @@ class Inputs:
             yield self._meaning(heuristic), evaluate(heuristic, weights, own, every)
         yield from self.structure.columns(layers, u, v, own)
 
+    def connected(self, layers: np.ndarray, u: np.ndarray, v: np.ndarray) -> Named:
+        """Whether any path joins the ends.
+
+        Where communities are apart, most non-edges lie between them. Without this input, the model
+        bends its others to tell those off, and ranks the pairs within a community worse.
+        """
+        component = self.structure.union.component
+        yield Input("connected", words.LONGER_PATHS, free=True), component[u] == component[v]
+
     def _meaning(self, heuristic: Heuristic) -> Input:
         name, family, several = heuristic.name, heuristic.family, len(self.net.keys) > 1
         if not heuristic.score:

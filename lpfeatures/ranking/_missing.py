@@ -65,7 +65,7 @@ class MissingLinks(Task):
 
     def sources(self, inputs: Inputs) -> list[Source]:
         net, scorer = inputs.net, inputs.scorer
-        sources = [Source(inputs.static)]
+        sources = [Source(inputs.static), Source(inputs.connected)]
         if scorer.directed:
             sources.append(Source(Direction(scorer).columns))
         if net.weights is not None:

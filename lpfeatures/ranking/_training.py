@@ -7,6 +7,7 @@ and the best single heuristic stands beside them.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -19,15 +20,26 @@ from ._learners import Units, hidden_layer, logistic
 from ._model import Model, squash
 
 PARTS = 3  # of the pairs, each held out in turn. More train on more, and cost a fit each
-# The linear candidates: the penalty, and whether evidence of closeness may only count for a pair.
-# A stiff one cannot learn noise, and a loose one can follow a large network's detail.
-_LINEAR = ((300.0, False), (30.0, True), (10.0, False))
+
+
+class _Linear(NamedTuple):
+    penalty: float  # a stiff candidate cannot learn noise, and a loose one can follow detail
+    bounded: bool  # evidence of closeness may only count for a pair
+    # The best heuristic goes unpenalised, so that the candidate shrinks towards it and not to 0.
+    anchored: bool = False
+
+
+_LINEAR = (_Linear(300.0, True, anchored=True), _Linear(30.0, True), _Linear(10.0, False))
 # The blend that few examples fall back on: the linear ones, the hidden layer, the heuristic.
-_BLEND_PRIOR = (0.3, 0.6, 0.1, 0.0, 0.0)
-_BLEND_PENALTY = 30.0  # about as many hidden edges as it takes to overrule that
+_BLEND_PRIOR = (0.35, 0.65, 0.0, 0.0, 0.0)
+_BLEND_PENALTY = 30.0  # more keeps a small network nearer to that, and slows a large one's choice
+_FREE_PENALTY = 0.3  # just enough to keep the weight of a perfect input finite
 _INTERCEPT_PENALTY = 1e-3  # keeps it finite where all examples are of one class
 _SMALLEST_LAYER = 5  # hidden edges added to each size, so that a tiny layer does not weigh much
 _CONSTANT = 1e-4  # an input that spreads less gets no weight
+# Like layers differ only by what the rounds hid, and the whole network lies far outside that range.
+# So an input that describes the layer is never magnified beyond this spread.
+_LEAST_LAYER_SPREAD = 0.3
 _IDLE = 1e-4  # a hidden unit that can add less is dropped; the penalty leaves many so
 
 
@@ -70,22 +82,21 @@ def train(
     """
     recipe = recipe or Recipe()
     scale = _scales(values, recipe)
-    z, centre, spread = _standardise(squash(values, scale))
+    z, centre, spread = _standardise(squash(values, scale), inputs)
     data = _Examples(z, cells.hidden, cells.weight * _layer_weights(cells, recipe.size_power))
-    signed = np.array([0.0 if x.rises else -np.inf for x in inputs] + [-np.inf])
-    linear = _linear(data, signed, None)
+    rivals = [i for i, x in enumerate(inputs) if x.alone] or [0]
+    best = rivals[int(np.argmax([_mean_precision(cells, z[:, i]) for i in rivals]))]
+    linear = _linear(data, inputs, best, None)
     rng = np.random.default_rng([seed, 1])
     pairs, which = np.unique(cells.key, return_inverse=True)
     part = rng.integers(PARTS, size=len(pairs))[which] if recipe.part is None else recipe.part
-    rivals = [i for i, x in enumerate(inputs) if x.alone] or [0]
-    best = rivals[int(np.argmax([_mean_precision(cells, z[:, i]) for i in rivals]))]
     held = np.ones((len(z), len(_BLEND_PRIOR) + 1))
     held[:, -2] = z[:, best]
 
     def hold_out(item: tuple[int, np.random.Generator]) -> list[np.ndarray]:
         inside = part == item[0]
         rest, unseen = data.rows(~inside) if not inside.all() else data, z[inside]
-        fits = _linear(rest, signed, linear).astype(np.float32)
+        fits = _linear(rest, inputs, best, linear).astype(np.float32)
         base = rest.z @ fits.mean(axis=0)
         hidden, offsets, output = hidden_layer(
             rest.z[:, :-1], rest.y, rest.weight, base, item[1], recipe.units
@@ -132,9 +143,14 @@ def _scales(values: np.ndarray, recipe: Recipe) -> np.ndarray:
     return np.array([recipe.scale(abs(x[x != 0])) if x.any() else 1 for x in values], np.float32)
 
 
-def _standardise(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _standardise(
+    values: np.ndarray, inputs: list[Input]
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     centre, spread = values.mean(axis=1), values.std(axis=1)
     spread[spread < _CONSTANT] = np.inf
+    spread = np.maximum(
+        spread, np.array([_LEAST_LAYER_SPREAD * x.of_layer for x in inputs], np.float32)
+    )
     z = np.ones((values.shape[1], len(values) + 1), np.float32)
     z[:, :-1] = ((values - centre[:, None]) / spread[:, None]).T
     return z, centre, spread
@@ -149,11 +165,17 @@ def _layer_weights(cells: Cells, power: float) -> np.ndarray:
     return weight * edges / (weight * cells.weight)[cells.hidden].sum()
 
 
-def _linear(data: _Examples, signed: np.ndarray, starts: np.ndarray | None) -> np.ndarray:
+def _linear(
+    data: _Examples, inputs: list[Input], best: int, starts: np.ndarray | None
+) -> np.ndarray:
     """A row of coefficients for each linear candidate."""
+    signed = np.array([0.0 if x.rises else -np.inf for x in inputs] + [-np.inf])
     fits = [np.r_[np.zeros(len(signed) - 1), data.base_rate()]]
-    for number, (size, bounded) in enumerate(_LINEAR):
-        penalty = np.r_[np.full(len(signed) - 1, size), _INTERCEPT_PENALTY]
+    for number, (size, bounded, anchored) in enumerate(_LINEAR):
+        penalty = np.array(
+            [*(_FREE_PENALTY if x.free else size for x in inputs), _INTERCEPT_PENALTY]
+        )
+        penalty[best] = _FREE_PENALTY if anchored else size
         lowest = signed if bounded else np.full(len(signed), -np.inf)
         start = fits[-1] if starts is None else starts[number]
         fits.append(logistic(data.z, data.y, data.weight, penalty, lowest, start))
