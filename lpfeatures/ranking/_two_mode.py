@@ -1,6 +1,7 @@
 """Inputs for two-mode layers, where no pair has a common neighbour: EASE, and a truncated SVD."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg, sparse
@@ -12,10 +13,18 @@ from ..heuristics._scorer import Scorer
 from ..network._keys import key_ends
 
 _EVIDENCE = "nodes with similar links"
-# EASE's penalties, in mean degrees of the side that is regressed. A weak one follows the detail
-# of a dense layer, and a strong one resists the noise of a sparse one.
-_PENALTIES = {"ease": 2.0, "ease_smooth": 20.0}
-_MOST_REGRESSED = 4000  # nodes, the best connected. The time grows with the cube: 2 s here
+
+
+class _Ease(NamedTuple):
+    # In mean degrees. A weak one follows a dense layer's detail, a strong one resists noise.
+    penalty: float
+    # Busy rows count less, and half of a column's penalty grows with its degree. That suits
+    # heavy-tailed layers, and slights the hubs of even ones.
+    damped: bool = False
+
+
+_EASES = {"ease": _Ease(8.0), "ease_sharp": _Ease(1.5), "ease_damped": _Ease(3.0, damped=True)}
+_MOST_REGRESSED = 4000  # nodes, the best connected. The time grows with its cube
 _RANKS = (4, 16, 64)  # the lowest finds broad tastes, and the highest niches
 _POWER_STEPS = 4  # more sharpen the higher ranks, at two sparse products each
 
@@ -27,7 +36,7 @@ class _Layer:
     on_columns: np.ndarray  # whether each node is on the smaller side
     matrix: sparse.csr_array  # n rows, and a column for each regressed node
     place: np.ndarray  # each node's column, or -1
-    regressions: np.ndarray  # by the column predicted, the column it is predicted from, penalty
+    regressions: np.ndarray  # by the column predicted, the column it is predicted from, and the fit
     factors: np.ndarray  # a row for each node
 
 
@@ -38,7 +47,7 @@ class TwoMode:
         self._scorer, self._memo = scorer, Memo()
 
     def columns(self, layers: np.ndarray, u: np.ndarray, v: np.ndarray) -> Named:
-        ease = np.zeros((len(_PENALTIES), len(layers), len(u)))
+        ease = np.zeros((len(_EASES), len(layers), len(u)))
         svd = np.zeros((len(_RANKS), len(layers), len(u)))
         for row, layer in enumerate(layers):
             if (fit := self._memo(layer, lambda: self._fit(layer))) is not None:  # noqa: B023
@@ -47,7 +56,7 @@ class TwoMode:
                 rows = fit.matrix.indptr, fit.matrix.indices
                 ease[:, row] = _predicted(*rows, fit.regressions, a, fit.place[b]).T
                 svd[:, row] = _products(fit.factors, np.array(_RANKS), a, b).T
-        names = [*_PENALTIES, *(f"svd_{rank}" for rank in _RANKS)]
+        names = [*_EASES, *(f"svd_{rank}" for rank in _RANKS)]
         for name, values in zip(names, (*ease, *svd), strict=True):
             yield Input(name, _EVIDENCE, alone=True), values
 
@@ -74,16 +83,19 @@ class TwoMode:
         place = np.full(n, -1)
         place[regressed] = np.arange(len(regressed))
         matrix = sparse.csr_array(whole[:, regressed])
-        gram = (matrix.T @ matrix).toarray()
-        fits = [_ease(gram, size * gram.diagonal().mean()) for size in _PENALTIES.values()]
+        fits = [_ease(matrix, kind) for kind in _EASES.values()]
         return _Layer(on_columns, matrix, place, np.stack(fits, axis=2), factors)
 
 
-def _ease(gram: np.ndarray, penalty: float) -> np.ndarray:
+def _ease(matrix: sparse.csr_array, kind: _Ease) -> np.ndarray:
     """Row i is the ridge regression of column i on the others (Steck, WWW 2019)."""
-    penalised = gram.copy()
-    penalised[np.diag_indices(len(gram))] += penalty
-    root = linalg.lapack.spotrf(penalised.T, overwrite_a=True)[0]
+    if kind.damped:
+        matrix = sparse.diags_array(np.maximum(matrix.sum(axis=1), 1) ** -0.25) @ matrix
+    gram = (matrix.T @ matrix).toarray().astype(np.float32, copy=False)
+    sizes = gram.diagonal()
+    sizes = (sizes + sizes.mean()) / 2 if kind.damped else sizes.mean()
+    gram[np.diag_indices(len(gram))] += kind.penalty * sizes
+    root = linalg.lapack.spotrf(gram.T, overwrite_a=True)[0]
     inverse = linalg.lapack.spotri(root, overwrite_c=True)[0]
     diagonal = inverse.diagonal().copy()
     inverse = np.triu(inverse, 1)
