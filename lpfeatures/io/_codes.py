@@ -20,7 +20,9 @@ def code_columns(columns: list[pa.Array]) -> list[Coded]:
     if len(columns[0]) < _LEAST_ROWS:
         return list(map(_by_value, columns))
     with ThreadPoolExecutor(2) as pool:
-        return list(pool.map(lambda cells: _by_hash(cells) or _by_value(cells), columns))
+        coded = list(pool.map(lambda cells: _by_hash(cells) or _by_value(cells), columns))
+    pa.default_memory_pool().release_unused()  # what the threads held is of no use to this one
+    return coded
 
 
 def _by_value(cells: pa.Array) -> Coded:

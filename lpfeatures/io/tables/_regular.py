@@ -48,6 +48,8 @@ def regular_table(text: bytes, probe: Table, delimiter: str, spaces: bool) -> Ta
     table = Table.of_columns(
         columns, np.arange(first, first + count), tidied=not padded and text.isascii()
     )
+    del columns
+    pa.default_memory_pool().release_unused()  # or the reader's blocks would add to the peak
     if np.isin(_initials(table.column(0)), _DOUBTFUL).any():
         return None
     if has('"') and padded and (_initials(table.cells) == ord('"')).any():
