@@ -85,10 +85,6 @@ class _Reasons:
         if layers:
             facts.append(f"linked in {some([f'{x} (r={c:.2f})' for x, c in layers.items()])}")
         facts += (self._words.told(path) for path in paths)
-        own = ((self._layer, False),) * 2
-        if shared and all(path.steps != own for path in paths):
-            directed = self._net.directed[self._layer]
-            facts.append(f"{'reached by way of' if directed else 'both link to'} {some(shared)}")
 
         by_kind: dict[str, float] = {}
         for meaning, added in effect.items():
@@ -98,6 +94,11 @@ class _Reasons:
             if not there:
                 by_kind.pop(kind, None)
         kind = max(by_kind, key=by_kind.__getitem__)
+        drawn = [path.steps for path in paths if len(path.steps) == 2]
+        wanted = kind == COMMON_NEIGHBOURS and ((self._layer, False),) * 2 not in drawn
+        if shared and (wanted or not drawn):
+            directed = self._net.directed[self._layer]
+            facts.append(f"{'reached by way of' if directed else 'both link to'} {some(shared)}")
         verdict = f"counts most: {kind}{self._detail(kind, u, v)}"
         facts.append(verdict if by_kind[kind] > 0 else "nothing counts for it")
         return " ".join("; ".join(facts).split())

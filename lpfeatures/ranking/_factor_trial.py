@@ -23,7 +23,7 @@ from ._task import Added
 from ._training import gains
 
 _LIGHT = Effort(rank=32, epochs=6)  # enough to show whether factors help
-_FULL = Effort(rank=256, epochs=16)  # past this, knowledge graphs gain next to nothing
+_FULL = Effort(rank=256, epochs=12)  # past this, knowledge graphs gain next to nothing
 _MOST_WORK = 1.2e12  # of all fits together: about 3 minutes of one core
 _MOST_SUMS = 20_000_000  # nodes times layers. Each has four numbers in the ranker's file
 
