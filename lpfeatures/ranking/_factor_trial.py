@@ -32,7 +32,7 @@ _FEWEST_EDGES = 50  # with fewer hidden, a trial can show nothing
 _TRIAL_ROWS = 50_000
 # What a source must take off the log loss. Luck seldom gives the first, in nats. The second, a
 # share, must repay its time, and the third that of the full effort.
-_BEYOND_LUCK, _WORTH_KEEPING, _WORTH_FULL_EFFORT = 10.0, 0.01, 0.04
+_BEYOND_LUCK, _WORTH_KEEPING, _WORTH_FULL_EFFORT = 10.0, 0.01, 0.025
 # A layer with so many hidden edges gets a weight of its own for the factors; each costs an input.
 _EDGES_APART, _MOST_APART = 200, 12
 
