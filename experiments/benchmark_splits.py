@@ -1,6 +1,6 @@
 """Filtered MRR and Hits of `LinkRanker()` on the published splits of three knowledge graphs.
 
-    python experiments/benchmark_splits.py [kinship] [umls] [codex-s] [--seeds 301,302] [--heuristics]
+    python experiments/benchmark_splits.py [kinship] [umls] [codex-s] [--seeds 301] [--heuristics]
 
 The ranker learns from the training split alone. The validation split only filters the candidates.
 Each run is a process of its own, timed from its start to its end.

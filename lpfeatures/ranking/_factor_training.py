@@ -194,7 +194,7 @@ def _adagrad(
 
 
 @register_jitable(error_model="numpy")  # a check for division by 0 would keep the loop scalar
-def _step(value: np.ndarray, slope: np.ndarray, squares: np.ndarray, penalty: float) -> None:
+def _step(value: np.ndarray, slope: np.ndarray, squares: np.ndarray, penalty: np.float32) -> None:
     for j in range(len(squares)):
         real, imaginary = value[2 * j], value[2 * j + 1]
         pull = penalty * np.sqrt(real * real + imaginary * imaginary)

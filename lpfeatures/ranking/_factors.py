@@ -50,7 +50,7 @@ class Factors:
         k, width = len(net.keys), self.nodes.shape[-1]
         arrays = self.nodes, self.layers, self.linked, self.unlinked
         shapes = [(net.n, width), (2, k, width), (2, k, net.n), (2, k, net.n)]
-        return (
+        return bool(
             [x.shape for x in arrays] == shapes
             and width % 2 == 0
             and all(x.dtype == np.float32 and np.isfinite(x).all() for x in arrays)
@@ -118,7 +118,7 @@ def _sums(
     # Nearly all of a softmax lies on the nodes that this way has been seen to lead to.
     arrivals = np.bincount(end, minlength=n)
     order = np.lexsort((rng.random(n), -arrivals))
-    usual = min(np.count_nonzero(arrivals), _USUAL_ENDS)
+    usual = min(int(np.count_nonzero(arrivals)), _USUAL_ENDS)
     others = rng.permutation(order[usual:])[:_OTHER_ENDS]
     rivals = np.r_[order[:usual], others]
     boost = np.zeros(len(rivals), np.float32)
@@ -159,7 +159,7 @@ def _pair_dots(nodes: np.ndarray, vectors: np.ndarray, u: np.ndarray, v: np.ndar
 
 
 @register_jitable(fastmath={"reassoc", "contract"})  # the order of the sum is fixed by its length
-def _dot(a: np.ndarray, b: np.ndarray) -> float:
+def _dot(a: np.ndarray, b: np.ndarray) -> np.float32:
     total = np.float32(0)
     for j in range(len(a)):
         total += a[j] * b[j]

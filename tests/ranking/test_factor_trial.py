@@ -61,7 +61,9 @@ def test_where_the_factors_decide_the_reason_names_edges_of_that_layer(with_fact
 
 def test_on_noise_the_trial_drops_both_sources_though_the_factors_learn_it_by_heart():
     """Had a round's factors seen its hidden edges, they would pass."""
-    rows = np.argwhere((np.random.default_rng(0).random((50, 50, 2)) < 0.06) & ~np.eye(50, dtype=bool)[..., None])
+    rows = np.argwhere(
+        (np.random.default_rng(0).random((50, 50, 2)) < 0.06) & ~np.eye(50, dtype=bool)[..., None]
+    )
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(_missing, "_ENOUGH_EDGES", 50)
         ranker = lp.LinkRanker(n_jobs=1).fit(lp.Multiplex.from_edges(rows.tolist(), directed=True))
