@@ -140,7 +140,7 @@ def _table(net: IndexedNetwork, given: Any, what: str, label: int) -> pd.DataFra
     """The columns source, target and layer as labels, and whether each row is an `edge`."""
     remedy = f"Give the {what} as a file, a DataFrame or (source, target, layer) rows."
     if isinstance(given, str | os.PathLike):
-        given = read_pairs(given)
+        given = read_pairs(given, nodes=net.nodes.as_tuple)
     elif isinstance(given, Multiplex):
         given = given.to_frame()
     elif not isinstance(given, pd.DataFrame):
