@@ -1,11 +1,12 @@
 """The error of approximate Katz and rooted PageRank, against a sparse iterative solver.
 
-    python experiments/benchmark_approximation.py [--nodes 40000]
+    python experiments/benchmark_approximation.py [--nodes 40000] [--seed 301]
 
 Half of the pairs are two steps apart, and half are random.
 """
 
 import argparse
+import warnings
 
 import networkx as nx
 import numpy as np
@@ -18,13 +19,13 @@ ALPHA = 0.85
 SOURCES, PARTNERS = 100, 10  # a source has so many partners of each kind
 
 GRAPHS = {
-    "Barabási-Albert, mean degree 4": lambda n: nx.barabasi_albert_graph(n, 2, seed=0),
-    "Barabási-Albert, mean degree 10": lambda n: nx.barabasi_albert_graph(n, 5, seed=0),
-    "Erdős-Rényi, mean degree 4": lambda n: nx.gnm_random_graph(n, 2 * n, seed=0),
-    "Erdős-Rényi, mean degree 10": lambda n: nx.gnm_random_graph(n, 5 * n, seed=0),
-    "power law with triangles": lambda n: nx.powerlaw_cluster_graph(n, 3, 0.5, seed=0),
-    "small world": lambda n: nx.watts_strogatz_graph(n, 6, 0.1, seed=0),
-    "square grid": lambda n: nx.grid_2d_graph(int(n**0.5), int(n**0.5)),
+    "Barabási-Albert, mean degree 4": lambda n, seed: nx.barabasi_albert_graph(n, 2, seed=seed),
+    "Barabási-Albert, mean degree 10": lambda n, seed: nx.barabasi_albert_graph(n, 5, seed=seed),
+    "Erdős-Rényi, mean degree 4": lambda n, seed: nx.gnm_random_graph(n, 2 * n, seed=seed),
+    "Erdős-Rényi, mean degree 10": lambda n, seed: nx.gnm_random_graph(n, 5 * n, seed=seed),
+    "power law with triangles": lambda n, seed: nx.powerlaw_cluster_graph(n, 3, 0.5, seed=seed),
+    "small world": lambda n, seed: nx.watts_strogatz_graph(n, 6, 0.1, seed=seed),
+    "square grid": lambda n, seed: nx.grid_2d_graph(int(n**0.5), int(n**0.5)),
 }
 
 
@@ -48,9 +49,9 @@ def inverse_entries(matrix: sparse.csr_array, u: np.ndarray, v: np.ndarray) -> n
     return entries
 
 
-def errors(graph: nx.Graph) -> str:
+def errors(graph: nx.Graph, seed: int) -> str:
     adjacency = nx.to_scipy_sparse_array(graph, dtype=float)
-    u, v, near = draw_pairs(adjacency, np.random.default_rng(0)).T
+    u, v, near = draw_pairs(adjacency, np.random.default_rng(seed)).T
     degree = adjacency.sum(axis=1)
     beta = 0.5 / eigsh(adjacency, 1, which="LA", tol=1e-8)[0][0]
     walk = sparse.diags_array(np.maximum(degree, 1)) - ALPHA * adjacency
@@ -58,7 +59,8 @@ def errors(graph: nx.Graph) -> str:
         "katz": inverse_entries(sparse.eye_array(len(degree)) - beta * adjacency, u, v),
         "rpr": (1 - ALPHA) * (degree[u] + degree[v]) * inverse_entries(walk, u, v),
     }
-    net = lp.Multiplex.from_scipy([adjacency])
+    with warnings.catch_warnings(action="ignore"):  # that a grid is two-mode
+        net = lp.Multiplex.from_scipy([adjacency])
     ours = lp.score_pairs(net, 0, np.c_[u, v], list(exact), paths="approximate")
     cells = [f"{stats.spearmanr(ours[name], exact[name]).statistic:.3f}" for name in exact]
     for kind in (1, 0):
@@ -71,7 +73,8 @@ def errors(graph: nx.Graph) -> str:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--nodes", type=int, default=40_000)
-    nodes = parser.parse_args().nodes
+    parser.add_argument("--seed", type=int, default=301)
+    nodes, seed = vars(parser.parse_args()).values()
     print("katz and rpr: Spearman; median share of the exact value at two steps; and at random")
     for name, make in GRAPHS.items():
-        print(f"| {name} | {errors(make(nodes))} |", flush=True)
+        print(f"| {name} | {errors(make(nodes, seed), seed)} |", flush=True)

@@ -1,37 +1,45 @@
-"""Speed and memory, beside NetworKit and NetworkX.
+"""Speed and memory, beside NetworKit, NetworkX and another checkout of lpfeatures.
 
     pip install ".[benchmark]"
-    python experiments/benchmark_speed.py [PART]...
+    python experiments/benchmark_speed.py [PART]... [--release CHECKOUT] [--turns N] [--cpu]
 
 Each part runs in a process of its own, so that its peak memory can be told. With no PART, all run.
+With --release, each part runs on both checkouts in turns, and its times are given as ratios.
 """
 
 import argparse
+import os
+import re
 import statistics
 import sys
 import tempfile
 import time
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
-from measure import measure
+from measure import Cost, measure
 
 import lpfeatures as lp
 
 FIVE = ["cn", "jc", "ra", "aa", "pa"]
 COMMAND = [sys.executable, "-m", "lpfeatures"]
+HERE = Path(__file__).resolve().parents[1]
+# On a busy machine, processor time is the steadier of the two.
+CLOCK = time.process_time if "--cpu" in sys.argv else time.perf_counter
 
 
 def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
     """The median time of `work`, and its last result."""
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = CLOCK()
         result = work()
-        times.append(time.perf_counter() - start)
+        times.append(CLOCK() - start)
     return statistics.median(times), result
 
 
@@ -97,22 +105,60 @@ def pairs() -> None:
         print(f"lpfeatures, from {form}: {seconds:.3f} s, {ratios}")
 
 
+def five() -> None:
+    """Our side of `pairs` alone."""
+    net = lp.make_multiplex(100_000, 1, 0, edges_per_node=10)
+    work = partial(lp.score_pairs, net, 0, half_edges(net, 1_000_000)[0], FIVE)
+    work()
+    print(f"five neighbour scores: {timed(work, 15)[0]:.4f} s")
+
+
 def heuristics() -> None:
     """Top-k accuracy of the 42 heuristics on FAO's 364 layers."""
+    lp.evaluate_heuristics(lp.make_multiplex(40, 2))
     net = lp.load_dataset("fao-trade")
-    print(f"evaluate_heuristics: {timed(lambda: lp.evaluate_heuristics(net))[0]:.1f} s")
+    print(f"evaluate_heuristics: {timed(lambda: lp.evaluate_heuristics(net))[0]:.2f} s")
 
 
-def all_features(n_nodes: int) -> None:
-    """Fit and transform on 5 layers, with 10 edges a node in all and a pair for every 10 nodes."""
-    net = lp.make_multiplex(n_nodes, 5, 0.5, edges_per_node=2)
-    X, y = half_edges(net, n_nodes // 10)
-    step = lp.AllFeatures(net, 0, target_edges="network", paths="approximate")
+def time_features(net: lp.Multiplex, paths: str, count: int) -> tuple[float, float]:
+    """The seconds of a cross-fitted `fit_transform` of `count` pairs, and of `transform`."""
+    X, y = half_edges(net, count)
+    step = lp.AllFeatures(net, 0, target_edges="network", paths=paths)
     fit, _ = timed(lambda: step.fit_transform(X, y))
-    again, _ = timed(lambda: step.set_params(cv=None).transform(X))
-    print(
-        f"{net}\n{len(X):,} pairs: cross-fitted fit_transform {fit:.1f} s, transform {again:.1f} s"
-    )
+    return fit, timed(lambda: step.set_params(cv=None).transform(X))[0]
+
+
+def all_features(n_nodes: int, paths: str = "approximate") -> None:
+    """Fit and transform on 5 layers, with 10 edges a node in all and a pair for every 10 nodes."""
+    time_features(lp.make_multiplex(800, 2, 0.5, edges_per_node=2), paths, 100)
+    net = lp.make_multiplex(n_nodes, 5, 0.5, edges_per_node=2)
+    fit, again = time_features(net, paths, n_nodes // 10)
+    print(f"{net}\ncross-fitted fit_transform: {fit:.2f} s\ntransform: {again:.4f} s")
+
+
+def directed() -> None:
+    """The same edges, undirected and then each turned one way at random."""
+
+    def both_kinds(n_nodes: int, layers: int, edges_per_node: int) -> list[lp.Multiplex]:
+        rows = lp.make_multiplex(n_nodes, layers, 0, edges_per_node=edges_per_node).to_frame()
+        turned = np.random.default_rng(0).random(len(rows)) < 0.5
+        rows.loc[turned, ["source", "target"]] = rows.loc[turned, ["target", "source"]].to_numpy()
+        return [lp.Multiplex.from_edges(rows, directed=kind) for kind in (False, True)]
+
+    def five_scores(net: lp.Multiplex) -> float:
+        work = partial(lp.score_pairs, net, 0, half_edges(net, 1_000_000)[0], FIVE)
+        return timed(work, 9)[0]
+
+    for net in both_kinds(800, 2, 4):
+        time_features(net, "exact", 100), time_features(net, "approximate", 100)
+    for name, size, work in [
+        ("five neighbour scores", (100_000, 1, 10), five_scores),
+        ("exact AllFeatures, dense", (300, 20, 25), lambda x: time_features(x, "exact", 5000)[0]),
+        ("exact AllFeatures", (2500, 2, 5), lambda x: time_features(x, "exact", 10_000)[0]),
+        ("approximate", (50_000, 2, 5), lambda x: time_features(x, "approximate", 5000)[0]),
+    ]:
+        plain, arcs = map(work, both_kinds(*size))
+        print(f"{name}, {size[0]:,} nodes: {arcs:.2f} s against {plain:.2f} s, {arcs / plain:.2f}x")
 
 
 def hub() -> None:
@@ -123,7 +169,7 @@ def hub() -> None:
     X, y = lp.make_pairs(net, 0, negatives="hard")
     step = lp.AllFeatures(net, 0, target_edges="network", paths="approximate")
     seconds, features = timed(lambda: step.fit_transform(X[:100_000], y[:100_000]))
-    print(f"fit_transform of 100,000 pairs: {seconds:.1f} s; finite: {np.isfinite(features).all()}")
+    print(f"finite: {np.isfinite(features).all()}\nfit_transform of 100,000 pairs: {seconds:.2f} s")
 
 
 def run(name: str) -> None:
@@ -139,7 +185,10 @@ def help_text() -> None:
 
 PARTS: dict[str, Callable[[], None]] = {
     "pairs": pairs,
+    "five": five,
     "heuristics": heuristics,
+    "directed": directed,
+    "3k-nodes": partial(all_features, 3000, "exact"),
     "100k-nodes": partial(all_features, 100_000),
     "1m-nodes": partial(all_features, 1_000_000),
     "hub": hub,
@@ -148,18 +197,48 @@ PARTS: dict[str, Callable[[], None]] = {
 }
 
 
+COMPARED = ("five", "heuristics", "3k-nodes", "100k-nodes", "1m-nodes", "hub")
+
+
+def in_process(part: str, checkout: Path, cpu: bool) -> Cost:
+    with patch.dict(os.environ, PYTHONPATH=str(checkout)):
+        return measure([sys.executable, __file__, "--here", part, *["--cpu"] * cpu])
+
+
+def side_by_side(part: str, release: Path, turns: int, cpu: bool) -> None:
+    """A row for each time that the part prints, and one for its memory."""
+    figures: dict[str, list[float]] = {}
+    for checkout in [HERE, release] * turns:
+        cost = in_process(part, checkout, cpu)
+        for name, seconds in re.findall(r"^(.*): ([\d.]+) s$", cost.output, re.MULTILINE):
+            figures.setdefault(f"{name}, s", []).append(float(seconds))
+        figures.setdefault("peak GiB", []).append(cost.gib)
+    for name, values in figures.items():
+        ours, theirs = statistics.median(values[::2]), statistics.median(values[1::2])
+        print(f"| {part}: {name} | {ours:.3g} | {theirs:.3g} | {ours / theirs:.2f} |", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description="Measure speed and memory.")
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
+    parser.add_argument("--release", type=lambda text: Path(text).resolve(), metavar="CHECKOUT")
+    parser.add_argument("--turns", type=int, default=1, help="on each checkout")
+    parser.add_argument("--cpu", action="store_true", help="give processor time, not wall time")
     parser.add_argument("--here", choices=PARTS, help="run one part in this process")
     arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - set(PARTS):
-        parser.error(f"no part is called {unknown.pop()!r}; choose from {', '.join(PARTS)}")
+    known = COMPARED if arguments.release else PARTS
+    if unknown := set(arguments.parts) - set(known):
+        parser.error(f"cannot run the part {unknown.pop()!r}; choose from {', '.join(known)}")
     if arguments.here:
         return PARTS[arguments.here]()
-    for part in arguments.parts or PARTS:
-        cost = measure([sys.executable, __file__, "--here", part])
-        print(f"== {part}\n{cost.output}whole process: {cost}\n", flush=True)
+    if arguments.release:
+        print("| work | here | release | ratio |\n|---|--:|--:|--:|")
+    for part in arguments.parts or known:
+        if arguments.release:
+            side_by_side(part, arguments.release, arguments.turns, arguments.cpu)
+        else:
+            cost = in_process(part, HERE, arguments.cpu)
+            print(f"== {part}\n{cost.output}whole process: {cost}\n", flush=True)
 
 
 if __name__ == "__main__":

@@ -12,9 +12,10 @@ from .._runtime import serial_blas
 from ..network._indexed import IndexedNetwork
 from ..network._multiplex import Multiplex, indexed
 from ._base import PairStep
+from ._ends import by_end
 from ._matrix import allocate
 from ._meaning import Input, Named
-from ._names import by_end, safe_names
+from ._names import safe_names
 from ._rows import note_columns, read_rows
 
 ALIKE = "how alike its ends' attributes are"
@@ -37,21 +38,30 @@ class Attributes:
         self._directed = directed
         self._numbers: list[_Number] = []
         self._categories: list[_Category] = []
+        self._gaps: list[tuple[Input, np.ndarray]] = []
         for name, (label, column) in zip(safe_names(list(table)), table.items(), strict=True):
+            evidence, gaps = f"its ends' {label}", column.isna().to_numpy()
             if (values := _as_numbers(column)) is None:
-                self._categories.append(_Category(name, f"its ends' {label}", column))
+                self._categories.append(_Category(name, evidence, column))
             else:
-                self._numbers.append(_Number(name, f"its ends' {label}", values))
+                self._numbers.append(_Number(name, evidence, values))
+            # A later row may bring a node that the table lacks, and that must not add a column.
+            if gaps.any() or net.events is not None:
+                self._gaps.append((Input(f"missing__{name}", evidence, rises=False), gaps))
         self._profile = None
         if len(self._numbers) > 2:
             self._profile = np.array([x.standard() for x in self._numbers], dtype=np.float32)
             if compact and len(self._numbers) > _MANY_NUMBERS:
                 self._numbers = _components(self._profile)
+                blank = table.isna().all(axis=1).to_numpy()
+                self._gaps = [(Input("missing", ALIKE, rises=False), blank)]
             self._profile /= np.maximum(np.linalg.norm(self._profile, axis=0), 1e-12)
 
     def columns(self, layers: Any, u: np.ndarray, v: np.ndarray) -> Named:
         for column in (*self._categories, *self._numbers):
             yield from column.columns(u, v, self._directed)
+        for meaning, gaps in self._gaps:
+            yield from _flag(meaning, gaps[u], gaps[v], self._directed)
         if self._profile is not None:
             cosine = sum((row[u] * row[v] for row in self._profile), np.zeros(len(u)))
             yield Input("numbers_cosine", ALIKE, rises=False), cosine
@@ -64,7 +74,7 @@ def _as_numbers(column: pd.Series) -> np.ndarray | None:
         column = column - pd.Timestamp(0, tz=column.dt.tz)
     if types.is_timedelta64_dtype(column):
         column = column.dt.total_seconds() / 86_400
-    if types.is_bool_dtype(column) or not types.is_any_real_numeric_dtype(column):
+    if types.infer_dtype(column) not in ("integer", "floating", "mixed-integer-float", "decimal"):
         return None
     values = column.to_numpy(dtype=float, na_value=np.nan)
     size = np.minimum(np.abs(values), np.finfo(float).max)
@@ -72,29 +82,26 @@ def _as_numbers(column: pd.Series) -> np.ndarray | None:
     return np.sign(values) * np.where(size > _HUGE, grown, size)
 
 
+def _flag(meaning: Input, of_u: np.ndarray, of_v: np.ndarray, directed: bool) -> Named:
+    """For each end of an arc, or else as the number of ends."""
+    if directed:
+        yield from by_end(meaning, of_u, of_v, directed)
+    else:
+        yield meaning, of_u.astype(float) + of_v
+
+
 class _Column:
-    def __init__(self, name: str, evidence: str, gaps: np.ndarray) -> None:
-        self._name, self._evidence, self._gaps = name, evidence, gaps if gaps.any() else None
+    def __init__(self, name: str, evidence: str) -> None:
+        self._name, self._evidence = name, evidence
 
     def _input(self, what: str) -> Input:
         return Input(f"{what}__{self._name}", self._evidence, rises=False)
-
-    def _missing(self, u: np.ndarray, v: np.ndarray, directed: bool) -> Named:
-        if self._gaps is not None:
-            yield from self._flag("missing", self._gaps[u], self._gaps[v], directed)
-
-    def _flag(self, what: str, of_u: np.ndarray, of_v: np.ndarray, directed: bool) -> Named:
-        """For each end of an arc, or else as the number of ends."""
-        if directed:
-            yield from by_end(self._input(what), of_u, of_v, directed)
-        else:
-            yield self._input(what), of_u.astype(float) + of_v
 
 
 class _Category(_Column):
     def __init__(self, name: str, evidence: str, column: pd.Series) -> None:
         gaps = column.isna().to_numpy()
-        super().__init__(name, evidence, gaps)
+        super().__init__(name, evidence)
         self._codes, labels = pd.factorize(column.astype(str).where(~gaps), sort=True)
         counts = np.bincount(self._codes[~gaps], minlength=len(labels))
         self._rarity = np.append(np.log(counts.sum() / counts), 0.0)
@@ -109,22 +116,23 @@ class _Category(_Column):
         yield self._input("same"), same
         yield self._input("same_rare"), same * self._rarity[of_u]
         for name, code in self._flagged.items():
-            yield from self._flag(name, of_u == code, of_v == code, directed)
-        yield from self._missing(u, v, directed)
+            yield from _flag(self._input(name), of_u == code, of_v == code, directed)
 
 
 class _Number(_Column):
     def __init__(self, name: str, evidence: str, values: np.ndarray) -> None:
-        super().__init__(name, evidence, np.isnan(values))
+        super().__init__(name, evidence)
         given = values[~np.isnan(values)]
         self._values, self._middle = values, np.median(given) if len(given) else 0.0
         self._spread = np.abs(given - self._middle).mean() if len(given) else 0.0
         self._coded = (given % 1 == 0).all() and 2 < len(pd.unique(given)) <= _MOST_CODES
 
     def standard(self) -> np.ndarray:
-        """With mean 0 and variance 1."""
-        values = np.nan_to_num(self._values - self._middle)
-        return (values - values.mean()) / (values.std() or 1.0)
+        """With mean 0 and variance 1 over the given values, and 0 in the gaps."""
+        given = self._values[~np.isnan(self._values)]
+        if len(given) == 0 or np.ptp(given) == 0:
+            return np.zeros(len(self._values))
+        return np.nan_to_num((self._values - given.mean()) / (given.std() or 1.0))
 
     def columns(self, u: np.ndarray, v: np.ndarray, directed: bool) -> Named:
         of_u, of_v = self._values[u], self._values[v]
@@ -135,7 +143,6 @@ class _Number(_Column):
         yield self._input("difference"), np.nan_to_num(np.abs(of_u - of_v), nan=self._spread)
         if self._coded:
             yield self._input("same"), of_u == of_v
-        yield from self._missing(u, v, directed)
 
 
 @serial_blas()
@@ -143,6 +150,7 @@ def _components(profile: np.ndarray) -> list[_Number]:
     axes = np.linalg.eigh((profile @ profile.T).astype(float))[1][:, : -_COMPONENTS - 1 : -1]
     axes *= np.sign(axes[np.abs(axes).argmax(axis=0), np.arange(_COMPONENTS)])
     values = (axes.T.astype(np.float32) @ profile).astype(float)
+    values[:, ~profile.any(axis=0)] = np.nan
     return [_Number(f"_component_{i}", ALIKE, row) for i, row in enumerate(values, 1)]
 
 

@@ -13,9 +13,10 @@ from ..network._indexed import IndexedNetwork
 from ..network._keys import contains, key_ends
 from ..network._multiplex import indexed
 from ._base import ColumnSource, HidingTransformer
+from ._ends import by_end
 from ._matrix import NamedColumns
 from ._meaning import COMMON_NEIGHBOURS, LONGER_PATHS, OTHER_LINKS, OWN_LINKS, Input, Named
-from ._names import by_end, safe_names
+from ._names import safe_names
 
 REVERSE = "the link the other way"
 REVERSE_ELSEWHERE = "links the other way in other layers"

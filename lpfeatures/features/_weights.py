@@ -16,9 +16,10 @@ from ..heuristics._scorer import Scorer
 from ..network._indexed import IndexedNetwork
 from ..network._keys import locate
 from ._base import ColumnSource, HidingTransformer
+from ._ends import by_end
 from ._matrix import NamedColumns
 from ._meaning import Input, Named
-from ._names import by_end, safe_names
+from ._names import safe_names
 
 STRENGTHS = "the weight of its ends' links"
 STRONG_TIES = "strong ties through other nodes"

@@ -1,23 +1,11 @@
 """Lists of node pairs that never need n x n memory."""
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
 
 from ..network._keys import distinct, pair_keys
-
-
-def all_pairs(n: int, block_size: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Every pair u < v once, in square tiles, so that the pairs of a block share their ends."""
-    side = math.ceil(n / math.ceil(n / max(2, math.isqrt(block_size))))
-    for top in range(0, n, side):
-        for left in range(top, n, side):
-            rows, columns = np.arange(top, min(top + side, n)), np.arange(left, min(left + side, n))
-            i, j = np.nonzero(rows[:, None] < columns)
-            if len(i):
-                yield i + top, j + left
 
 
 def wedge_counts(adjacency: sparse.csr_array) -> np.ndarray:

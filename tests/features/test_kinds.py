@@ -7,11 +7,15 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.decomposition import PCA
 from sklearn.ensemble import ExtraTreesClassifier
+from sklearn.metrics.pairwise import cosine_similarity
 from sklearn.model_selection import StratifiedKFold, cross_val_score
 from sklearn.pipeline import make_pipeline, make_union
+from sklearn.preprocessing import StandardScaler
 
 import lpfeatures as lp
+from lpfeatures.features._attributes import Attributes
 from lpfeatures.features._sets import feature_sets, make_transformer
 from lpfeatures.network._multiplex import indexed
 from tests import networks, reference
@@ -198,6 +202,19 @@ def test_attributes_give_agreement_ends_and_differences_and_mark_the_gaps():
     assert np.isfinite(got.to_numpy(np.float32) ** 2).all()
 
 
+def test_many_numbers_give_their_cosine_and_for_the_ranker_their_principal_components():
+    numbers = np.random.default_rng(0).normal(size=(60, 40)) * np.arange(1, 41)
+    table = pd.DataFrame(numbers).add_prefix("x").rename_axis("id").reset_index()
+    net = lp.Multiplex.from_edges([(0, 1, "x"), (0, 60, "x")], range(61), node_table=table)
+    u, v = np.arange(59), np.arange(1, 60)
+    got = {x.name: values for x, values in Attributes(indexed(net), True).columns(None, u, v)}
+    standard = StandardScaler().fit_transform(numbers)
+    assert len(got) == 12 * 3 + 2 + 1
+    assert_allclose(got["numbers_cosine"], cosine_similarity(standard)[u, v], atol=1e-5)
+    first = PCA(1).fit_transform(standard)[u, 0]
+    assert_allclose(np.abs(got["value_source___component_1"]), np.abs(first), atol=1e-3)
+
+
 def test_the_attributes_of_an_arc_keep_their_order():
     net = lp.Multiplex.from_edges(ROWS, node_table=TABLE, directed=True)
     got = frame(lp.AttributeFeatures, net, "x", [("b", "a")])
@@ -213,7 +230,9 @@ def test_a_column_with_a_value_a_node_or_thousands_of_categories_stays_small():
     assert got.shape == (2, 4) and got["same__town"].tolist() == [1, 0]
 
 
-@pytest.mark.parametrize("kind", [lp.AllFeatures, lp.DirectionFeatures, lp.WeightFeatures])
+@pytest.mark.parametrize(
+    "kind", [lp.AllFeatures, lp.ExtraFeatures, lp.DirectionFeatures, lp.WeightFeatures]
+)
 def test_a_timed_row_is_scored_on_its_past_alone(kind):
     rng = np.random.default_rng(0)
     rows = pd.DataFrame(
