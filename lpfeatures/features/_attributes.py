@@ -58,7 +58,8 @@ class Attributes:
             self._profile /= np.maximum(np.linalg.norm(self._profile, axis=0), 1e-12)
 
     def columns(self, layers: Any, u: np.ndarray, v: np.ndarray) -> Named:
-        for column in (*self._categories, *self._numbers):
+        columns: list[_Category | _Number] = [*self._categories, *self._numbers]
+        for column in columns:
             yield from column.columns(u, v, self._directed)
         for meaning, gaps in self._gaps:
             yield from _flag(meaning, gaps[u], gaps[v], self._directed)
@@ -138,8 +139,8 @@ class _Number(_Column):
         of_u, of_v = self._values[u], self._values[v]
         # A pair with one gap gets the other end's value for both, which suits two kinds of node.
         ends = (of_u, of_v) if directed else (np.fmin(of_u, of_v), np.fmax(of_u, of_v))
-        filled = (np.nan_to_num(end, nan=self._middle) for end in ends)
-        yield from by_end(self._input("value"), *filled, directed=directed)
+        first, second = (np.nan_to_num(end, nan=self._middle) for end in ends)
+        yield from by_end(self._input("value"), first, second, directed)
         yield self._input("difference"), np.nan_to_num(np.abs(of_u - of_v), nan=self._spread)
         if self._coded:
             yield self._input("same"), of_u == of_v

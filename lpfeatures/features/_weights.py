@@ -60,7 +60,7 @@ class Weighted:
         graphs = self._scorer.graphs
         return self._scorer.cached(
             "weights",
-            lambda: SparseColumns([x.keys for x in graphs], [_damped(x).weights for x in graphs]),
+            lambda: SparseColumns([x.keys for x in graphs], [_damped(x) for x in graphs]),
         )
 
     def _shared(self, layer: int) -> np.ndarray:
@@ -81,12 +81,14 @@ def _signed_log(values: np.ndarray) -> np.ndarray:
     return np.sign(values) * np.log1p(np.abs(values))
 
 
-def _with(graph: Graph, weights: np.ndarray) -> Graph:
-    return Graph(graph.keys, graph.n, graph.settings, graph.directed, weights)
+def _damped(graph: Graph) -> np.ndarray:
+    """What each weight counts as."""
+    return graph.memo("damped", lambda: _signed_log(_relative(graph)))
 
 
-def _damped(graph: Graph) -> Graph:
-    return graph.memo("damped", lambda: _with(graph, _signed_log(_relative(graph))))
+def _with_damped(graph: Graph) -> Graph:
+    given = graph.keys, graph.n, graph.settings, graph.directed
+    return graph.memo("with damped", lambda: Graph(*given, _damped(graph)))
 
 
 def _of_nodes(graph: Graph) -> dict[str, np.ndarray]:
@@ -97,7 +99,7 @@ def _of_nodes(graph: Graph) -> dict[str, np.ndarray]:
         out, into = (np.bincount(end, values, graph.n) for end in ends)
         return np.array([out, into] if graph.directed else [out + into] * 2, dtype=float)
 
-    damped = _signed_log(relative := _relative(graph))
+    damped, relative = _damped(graph), _relative(graph)
     return {
         "strength": _signed_log(sums(relative)),
         "mean_weight": sums(damped) / np.maximum([graph.degree, graph.in_degree], 1),
@@ -107,7 +109,7 @@ def _of_nodes(graph: Graph) -> dict[str, np.ndarray]:
 
 
 def _in_layer(graph: Graph, u: np.ndarray, v: np.ndarray) -> Named:
-    nodes, damped = graph.memo("strengths", lambda: _of_nodes(graph)), _damped(graph)
+    nodes, damped = graph.memo("strengths", lambda: _of_nodes(graph)), _with_damped(graph)
     for name in ("strength", "mean_weight"):
         (out, into), meaning = nodes[name], partial(Input, evidence=STRENGTHS, rises=False)
         if graph.directed:
@@ -133,7 +135,7 @@ def _in_layer(graph: Graph, u: np.ndarray, v: np.ndarray) -> Named:
     if graph.directed:
         place, found = locate(graph.keys, graph.keys_of(v, u))
         back = np.zeros(len(u))
-        back[found] = np.asarray(damped.weights)[place[found]]
+        back[found] = _damped(graph)[place[found]]
         yield Input("weight_reverse", WEIGHT_BACK, rises=False), back
 
 

@@ -55,8 +55,7 @@ def _compiled_add(to: Any, at: Any, source: Any, start: Any, scale: Any, lanes: 
     return add if to.dtype == source.dtype else None
 
 
-@intrinsic
-def _prefetch(typing: Any, address: Any) -> Any:
+def _prefetching(typing: Any, address: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         pointer, number = ir.IntType(8).as_pointer(), ir.IntType(32)
         kind = ir.FunctionType(ir.VoidType(), [pointer, number, number, number])
@@ -68,8 +67,7 @@ def _prefetch(typing: Any, address: Any) -> Any:
     return types.void(types.int64), generate
 
 
-@intrinsic
-def _add_scaled(typing: Any, to: Any, source: Any, scale: Any, lanes: Any) -> Any:
+def _adding(typing: Any, to: Any, source: Any, scale: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector, align = ir.VectorType(arguments[2].type, len(lanes)), scale.bitwidth // 8
         sums, terms = (builder.inttoptr(address, vector.as_pointer()) for address in arguments[:2])
@@ -81,3 +79,7 @@ def _add_scaled(typing: Any, to: Any, source: Any, scale: Any, lanes: Any) -> An
         return context.get_dummy_value()
 
     return types.void(types.int64, types.int64, scale, lanes), generate
+
+
+_prefetch: Any = intrinsic(_prefetching)
+_add_scaled: Any = intrinsic(_adding)

@@ -62,12 +62,13 @@ class Way:
         one adds less than the share `tolerance`.
         """
         # Rows that start with a cache line take fewer of them.
-        room = np.zeros(len(self.nodes) * width + 64, dtype)
+        room: np.ndarray = np.zeros(len(self.nodes) * width + 64, dtype)
         flat = room[-room.ctypes.data % 64 // room.itemsize :][: len(self.nodes) * width]
         walks = flat.reshape(-1, width)
         walks[ends, np.arange(len(ends))] = 1.0
         column = np.full(len(self.nodes), -1, np.int8)
         column[ends] = np.arange(len(ends))
+        arrays: tuple[np.ndarray, ...]
         arrays, mass = (
             (self.indptr, self.indices, step[: self.ordinary].astype(dtype), column, flat),
             0.0,
@@ -158,7 +159,9 @@ def _sweep(
     for i in range(len(step)):
         u = np.uint64(len(step) - 1 - i if backward else i)
         for j in range(np.uint64(indptr[u]), np.uint64(indptr[u + np.uint64(1)])):
-            soon = np.uint64(indices[np.uint64(min(max(np.int64(j) + early, 0), last))]) * width
+            soon = (
+                np.uint64(indices[np.uint64(min(max(int(np.int64(j)) + early, 0), last))]) * width
+            )
             prefetch(walks, soon)
             if width > line:
                 prefetch(walks, soon + line)

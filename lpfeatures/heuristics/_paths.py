@@ -67,11 +67,11 @@ def rooted_pagerank(graph: Graph) -> Paths:
     """
 
     def solve() -> Paths:
-        a, out, into = graph.settings.alpha, *np.maximum([graph.degree, graph.in_degree], 1)
+        a, out = graph.settings.alpha, np.maximum(graph.degree, 1)
         ends = (1 - a) * out
         if not graph.directed:
             return Paths(graph, a, Term(out, ends, ends), long_tail=True)
-        zero = np.zeros(graph.n)
+        into, zero = np.maximum(graph.in_degree, 1), np.zeros(graph.n)
         along, against = Term(out, zero, ends), Term(into, (1 - a) * into, zero)
         return Paths(graph, a, along, against, long_tail=True)
 

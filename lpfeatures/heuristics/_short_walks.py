@@ -49,7 +49,7 @@ def _edges(way: tuple, front: np.ndarray, ordinary: int, edges: np.ndarray) -> i
         for j in range(np.uint64(indptr[front[i]]), np.uint64(indptr[front[i] + np.uint32(1)])):
             ends[count], origins[count] = indices[j], i
             count += np.uint64(indices[j] < ordinary)
-    return np.int64(count)
+    return int(np.int64(count))
 
 
 @kernel
@@ -93,7 +93,7 @@ def _spread(
                 carried += weight
             reached[end] = y
             end += np.uint64(carried > 0)
-    return np.int64(end)
+    return int(np.int64(end))
 
 
 @kernel

@@ -107,7 +107,7 @@ def _largest_three_steps(
                 r[b] += root[a]
         for b in reached[:count]:
             r[b] *= root[b]
-            square += r[b] * r[b]
+            square += float(r[b] * r[b])
             onward += indptr[own_side + b + 1] - indptr[own_side + b]
         last = np.searchsorted(less_degree, -best * best / square) if count else 0
         # The third step is taken from whichever end has fewer edges to cross.
@@ -116,7 +116,7 @@ def _largest_three_steps(
                 if far_side <= v < far_side + n and v - far_side != u - own_side:
                     total = 0.0
                     for b in indices[indptr[v] : indptr[v + 1]]:
-                        total += r[b]
+                        total += float(r[b])
                     best = max(best, total)
         else:
             found = 0
@@ -128,7 +128,7 @@ def _largest_three_steps(
                     sums[node] += r[b]
             for node in ends[:found]:
                 if node != u - own_side:
-                    best = max(best, sums[node])
+                    best = max(best, float(sums[node]))
                 sums[node] = 0.0
         for b in reached[:count]:
             r[b] = 0.0
