@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..heuristics._scorer import Scorer
+if TYPE_CHECKING:  # it loads numba, which those who only want names should not wait for
+    from ..heuristics._scorer import Scorer
 
 # Kinds of evidence, as a reason words them after "counts most:".
 COMMON_NEIGHBOURS = "common neighbours"
@@ -39,7 +41,7 @@ _BY_BASIS = {
 }
 
 
-def of_score(name: str, scorer: Scorer, score: str, *, across: bool = False) -> Input:
+def of_score(name: str, scorer: "Scorer", score: str, *, across: bool = False) -> Input:
     """An input made of a monoplex score: the target layer's, or with `across` every layer's."""
     basis = scorer.score(score).basis
     within, beyond = _BY_BASIS.get(basis, (f"the score {score}",) * 2)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ._keys import contains, key_ends, reversed_keys
+from ._keys import contains, distinct, key_ends, reversed_keys
 from ._labels import as_array
 from ._pairs import PairSpace
 
@@ -18,6 +18,8 @@ _FEWEST_CYCLES = 20
 # But the cycles through a few hubs are not independent: one missing link makes them all even.
 _FEWEST_ON_A_SIDE = 5
 _QUICK_STEPS = 6  # from the largest hub, within which nearly every layer shows an odd cycle
+# Of the nodes with a role in another layer, the share on one side at which the role tells the side.
+_TELLING_SHARE = 0.9
 _NO_SIDE = 2
 
 
@@ -87,7 +89,36 @@ def _detected_sides(
         else:
             groups.append(([layer], edges, side))
     found = {layer: side for members, _, side in groups for layer in members}
+    if groups and len(keys) > 1:
+        roles = _roles(n, keys, directed, found)
+        for members, _, side in groups:
+            found |= dict.fromkeys(members, _with_newcomers(side, roles))
     return [found.get(layer) for layer in range(len(keys))]
+
+
+def _roles(
+    n: int, keys: Sequence[np.ndarray], directed: Sequence[bool], sides: dict[int, np.ndarray]
+) -> sparse.csr_array:
+    """Each node's roles: being in a layer, on one side of it, or at one end of its arcs."""
+    nodes, roles = [], []
+    for layer, edges in enumerate(keys):
+        for end, ends in enumerate(map(distinct, key_ends(edges, n))):
+            part = (
+                sides[layer][ends] if layer in sides else np.full(len(ends), end * directed[layer])
+            )
+            nodes.append(ends)
+            roles.append(2 * layer + part)
+    cells = np.concatenate(nodes), np.concatenate(roles)
+    return sparse.csr_array((np.ones(len(cells[0])), cells), (n, 2 * len(keys))).sign()
+
+
+def _with_newcomers(side: np.ndarray, roles: sparse.csr_array) -> np.ndarray:
+    """A node with no edge here joins the side whose nodes have its roles in the other layers."""
+    first, second = ((side == each) @ roles for each in (0, 1))
+    total = first + second
+    telling = (total >= _FEWEST_ON_A_SIDE) & (np.maximum(first, second) >= _TELLING_SHARE * total)
+    vote = roles @ (np.sign(second - first) * telling)
+    return np.where((side == _NO_SIDE) & (vote != 0), vote > 0, side).astype(np.int32)
 
 
 def _odd_cycle_near_hub(u: np.ndarray, v: np.ndarray, n: int) -> bool:

@@ -152,6 +152,14 @@ def test_two_sides_are_found_and_shared_between_layers():
     assert not indexed(lp.Multiplex.from_edges(rows, two_mode=False)).spaces[0].two_mode
 
 
+def test_a_node_without_an_edge_in_a_two_mode_layer_gets_its_side_from_the_others():
+    friends = [(f"u{i}", f"u{(i + step) % 50}", "knows") for i in range(50) for step in (1, 2)]
+    tags = [(f"i{i}", f"t{j}", "tagged") for i in range(18) for j in range(9) if (i + j) % 4]
+    net = lp.Multiplex.from_edges([*two_mode_rows(), *friends, *tags])
+    buys, _, tagged = indexed(net).spaces
+    assert (buys.count, tagged.count) == (50 * 18, 18 * 9)
+
+
 @pytest.mark.parametrize(
     "graph",
     [
