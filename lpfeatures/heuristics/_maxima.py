@@ -14,6 +14,7 @@ from ._graph import Graph
 from ._intrinsics import prefetch
 from ._neighbours import PLAIN, divided, neighbour_sums
 
+_MARGIN = 2.5  # by which cheap neighbours push the bound below the best: steps against comparisons
 _LEVELS_A_UNIT = 16  # a finer level rules out more partners, but tops out at a smaller sum
 
 # For a score without a shortcut. More pairs make the maximum surer, and each costs a call's share.
@@ -143,10 +144,13 @@ def _largest_shared(
         for j in range(indptr[u], indptr[u + 1]):
             w = rising[j]
             marked[w] = u
-            if weight[w] == 0 or divided(left, du, du, kind) <= best:
+            start, end = indptr[own_side + w], indptr[own_side + w + 1]
+            # A step past need spares most of the partners found their full comparison.
+            margin = _MARGIN if end - start < found * du else 1.0
+            if weight[w] == 0 or margin * divided(left, du, du, kind) <= best:
                 continue
             left -= weight[w]
-            for node in indices[indptr[own_side + w] : indptr[own_side + w + 1]]:
+            for node in indices[start:end]:
                 v = far_side + node
                 if level[v] >= floor and own_side + node != u:
                     partners[found] = v
