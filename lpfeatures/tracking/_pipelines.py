@@ -71,7 +71,7 @@ def _signature(graded: bool, *, timed: bool) -> Any:
     from mlflow.types.schema import AnyType, ColSpec, Schema, TensorSpec
 
     # MLflow enforces a type, and a label such as "7" may well come as the number 7.
-    columns = [ColSpec(AnyType(), name) for name in ("source", "target")]
+    columns: list[Any] = [ColSpec(AnyType(), name) for name in ("source", "target")]
     columns += [ColSpec(AnyType(), "time", required=False)] if timed else []
     kind, shape = (np.float64, (-1, 2)) if graded else (np.int64, (-1,))
     return ModelSignature(Schema(columns), Schema([TensorSpec(np.dtype(kind), shape)]))
