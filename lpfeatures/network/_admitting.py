@@ -17,7 +17,7 @@ MUTUAL_SHARE = 0.95  # of a layer's arcs have their reverse
 _FEWEST_CYCLES = 20
 # But the cycles through a few hubs are not independent: one missing link makes them all even.
 _FEWEST_ON_A_SIDE = 5
-_QUICK_STEPS = 6  # from the largest hub, within which nearly every layer shows an odd cycle
+_QUICK_STEPS = 16  # from the largest hub, within which nearly every layer shows an odd cycle
 # Of the nodes with a role in another layer, the share on one side at which the role tells the side.
 _TELLING_SHARE = 0.9
 _NO_SIDE = 2

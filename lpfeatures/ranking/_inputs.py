@@ -115,6 +115,7 @@ class Inputs:
         rows = {name: row for row, name in enumerate(self.meanings)}
         out = np.empty((len(rows), len(keys)), np.float32)
 
+        @np.errstate(over="ignore")  # `squash` cuts what becomes infinite
         def fill(job: tuple[list[Source], np.ndarray]) -> None:
             sources, cells = job
             layers, row = np.unique(layer[cells], return_inverse=True)
@@ -133,6 +134,7 @@ class Inputs:
         thread_map(fill, jobs, self.threads)
         return out
 
+    @np.errstate(over="ignore")
     def matrix(
         self, names: Sequence[str], layers: np.ndarray, u: np.ndarray, v: np.ndarray
     ) -> np.ndarray:

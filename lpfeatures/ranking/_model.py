@@ -6,13 +6,16 @@ import numpy as np
 
 from .._runtime import kernel
 
+LARGEST = 1e30  # what an input is cut to, since weights and users' scores can exceed 32 bits
+
 _CELLS_A_PASS = 256  # so that they stay in the processor's cache
 
 
 def squash(values: np.ndarray, scale: np.ndarray) -> np.ndarray:
     """Overwrite each input with asinh(x / scale): linear near 0, and a logarithm beyond."""
-    values /= scale[:, None]
-    return np.arcsinh(values, out=values)
+    with np.errstate(over="ignore"):
+        values /= scale[:, None]
+    return np.arcsinh(values.clip(-LARGEST, LARGEST, out=values), out=values)
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from .._runtime import thread_map
 from ..features._meaning import Input
 from ._examples import Cells
 from ._learners import Units, hidden_layer, logistic
-from ._model import Model, squash
+from ._model import LARGEST, Model, squash
 
 PARTS = 3  # of the pairs, each held out in turn. More train on more, and cost a fit each
 
@@ -82,7 +82,7 @@ def train(
     """
     recipe = recipe or Recipe()
     scale = _scales(values, recipe)
-    z, centre, spread = _standardise(squash(values, scale), inputs)
+    z, centre, spread = _standardise(squash(values, scale), np.array([x.of_layer for x in inputs]))
     data = _Examples(z, cells.hidden, cells.weight * _layer_weights(cells, recipe.size_power))
     rivals = [i for i, x in enumerate(inputs) if x.alone] or [0]
     best = rivals[int(np.argmax([_mean_precision(cells, z[:, i]) for i in rivals]))]
@@ -140,17 +140,16 @@ def gains(cells: Cells, values: np.ndarray, extras: list[np.ndarray]) -> list[tu
 
 
 def _scales(values: np.ndarray, recipe: Recipe) -> np.ndarray:
-    return np.array([recipe.scale(abs(x[x != 0])) if x.any() else 1 for x in values], np.float32)
+    sizes = (np.minimum(abs(x[x != 0]), LARGEST) for x in values)
+    return np.array([recipe.scale(x) if len(x) else 1 for x in sizes], np.float32)
 
 
 def _standardise(
-    values: np.ndarray, inputs: list[Input]
+    values: np.ndarray, of_layer: np.ndarray | bool = False
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     centre, spread = values.mean(axis=1), values.std(axis=1)
     spread[spread < _CONSTANT] = np.inf
-    spread = np.maximum(
-        spread, np.array([_LEAST_LAYER_SPREAD * x.of_layer for x in inputs], np.float32)
-    )
+    spread = np.maximum(spread, np.float32(_LEAST_LAYER_SPREAD) * of_layer)
     z = np.ones((values.shape[1], len(values) + 1), np.float32)
     z[:, :-1] = ((values - centre[:, None]) / spread[:, None]).T
     return z, centre, spread
