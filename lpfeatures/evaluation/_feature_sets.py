@@ -63,7 +63,8 @@ class Matrices:
         X_test: pd.DataFrame,
     ) -> "Matrices":
         """`steps` are unfitted transformers, by the names of their sets."""
-        trains, tests, groups, spans = [], [], [], {}
+        trains, tests, spans = [], [], {}
+        groups: list[str] = []
         grouped = _grouping(net, layer)
         for name, step in steps.items():
             step.set_output(transform="default")
@@ -78,7 +79,8 @@ class Matrices:
                 )
                 spans["monoplex"], spans["multiplex"] = span[:raw], span[raw:]
         # By column, as trees read it, so that each set is one stretch of memory.
-        train = np.concatenate(trains, 1, out=np.empty((len(y_train), len(groups)), order="F"))
+        train = np.empty((len(y_train), len(groups)), order="F")
+        np.concatenate(trains, axis=1, out=train)
         estimated = any(step.paths_ == "approximate" for step in steps.values())
         paths = "approximate" if estimated else "exact"
         return cls(train, np.hstack(tests), np.array(groups), spans, paths)
