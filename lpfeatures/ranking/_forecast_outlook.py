@@ -39,7 +39,7 @@ def back_test(
         better = replay(cells, net, layers, max(k, wide), None, chance, rounds)[1]
 
     promised = scores.mean() if len(scores) else 0.0
-    trust = rounds * k * k / length if len(own.key) else 0.0
+    trust = rounds * k * k / length if len(own.key) and len(scores) else 0.0
     expected = (seen * trust + promised * _TRUST_IN_SCORES) / (trust + _TRUST_IN_SCORES)
     expected = expected if better else min(expected, chance)
     test = "On pairs of the latest window that it had not learnt from"

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._errors import InputError
 from ..evaluation._cuts import Window, last_windows, link_times
 from ..network._indexed import IndexedNetwork
 from ._training import PARTS
@@ -32,6 +33,11 @@ def lessons(net: IndexedNetwork, horizon: float | None, known: bool) -> Lessons:
     firsts = link_times(net)
     rows = np.sort(np.concatenate([x.time for x in net.events or () if x] or [firsts]))
     answers = rows if known else firsts
+    if known and horizon is None and len(rows) and firsts[-1] == rows[0] < rows[-1]:
+        raise InputError(
+            "Every link has its first row at one time, so the pace of new links cannot say how far "
+            "to look. Give a horizon (--horizon)."
+        )
     most = _MOST_TWO_MODE_WINDOWS if any(x.two_mode for x in net.spaces) else _MOST_WINDOWS
     affordable = _MOST_ROWS_REPLAYED // max(len(rows), 1)
 

@@ -15,6 +15,7 @@ COLUMNS = ["source", "target", "layer", "time", "weight"]
 LAYERS, CUT = ["a", "b", "c"], 10
 OLD = [1, 3, 5, 7, 9, 11]  # the nodes between them appear only from the cut on
 TABLE = pd.DataFrame({"id": OLD, "team": [*"xxyyzz"], "age": [20, 35, 31, None, 50, 44]})
+TABLE = TABLE.assign(floor=[1, 1, 2, 4, 4, 3], pay=[3.5, 8, 1, 2, 9, 4])
 
 
 def rows(nodes, times, least):
@@ -55,9 +56,7 @@ def test_changing_or_removing_every_later_row_changes_no_feature(
     assert len(first) >= 7
     for later in ([], other_future):
         for name, values in features(past + later, directed, labels=3).items():
-            # A later node without attributes adds a column of flags, which is 0 for these pairs.
-            both = values.align(first[name], axis=1, fill_value=0.0)
-            pd.testing.assert_frame_equal(*both, rtol=1e-6, atol=1e-9, obj=name)
+            pd.testing.assert_frame_equal(values, first[name], rtol=1e-6, atol=1e-9, obj=name)
 
 
 def test_a_row_just_before_the_cut_does_change_them():

@@ -166,6 +166,7 @@ def test_the_back_test_learns_only_from_windows_that_ended_before_it():
     [
         (SMALL.assign(time=7), {}, "Too few distinct times"),
         (SMALL, {"horizon": 1000}, "longer than the history"),
+        (SMALL.assign(source=0, target=1, layer="call"), {"known": True}, "Give a horizon"),
         (SMALL, {"known": "yes"}, "True or False"),
         (SMALL.assign(source=SMALL["time"] + 100), {}, "nothing to learn a forecast from"),
     ],
