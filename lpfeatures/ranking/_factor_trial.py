@@ -8,6 +8,7 @@ from its visible edges only, so the model never sees their score for an edge tha
 from collections.abc import Callable
 from dataclasses import fields, replace
 from functools import partial
+from itertools import count
 
 import numpy as np
 
@@ -108,9 +109,11 @@ def try_sources(examples: Examples, report: Callable[[float], None]) -> Added | 
         effort = full if passed["factors"] >= _WORTH_FULL_EFFORT else _LIGHT
         ready, apart = on_trial["factors"] if effort == _LIGHT else [], _apart(cells)
 
+        done = count(1)
+
         def complete(number: int) -> Learnt:
             arrays = ready[number] if number < len(ready) else factors(number, effort)
-            report(number / len(networks))
+            report(next(done) / len(networks))
             return {**learnt[number], **arrays, "factor_apart": apart}
 
         learnt = thread_map(complete, range(len(networks)), threads)
@@ -122,7 +125,7 @@ def _affordable(net: IndexedNetwork, fits: int) -> Effort | None:
     if net.n * len(net.keys) > _MOST_SUMS:
         return None
     asked, effort = Questions(net), _FULL
-    while fits * asked.work(effort) > _MOST_WORK:
+    while fits * Factors.work(asked, effort) > _MOST_WORK:
         if effort.rank > _LIGHT.rank:
             effort = replace(effort, rank=effort.rank // 2)
         elif effort != _LIGHT:

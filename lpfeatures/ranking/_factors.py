@@ -45,6 +45,13 @@ class Factors:
         layers = floats_of(np.stack([along, against.conj()]))
         return cls(nodes, layers, sums[asked.ways, 0], sums[asked.ways, 1], np.arange(0))
 
+    @staticmethod
+    def work(asked: Questions, effort: Effort) -> float:
+        """That of `fit`. With many layers the sums over every node rival the training."""
+        ways = int(asked.ways.max()) + 1
+        ends = min(len(asked.starts), ways * _USUAL_ENDS) + ways * _OTHER_ENDS
+        return asked.work(effort) + asked.n * min(ends, ways * asked.n) * 2 * effort.rank / 3
+
     def fits(self, net: IndexedNetwork) -> bool:
         """Whether the arrays are sound for this network. The kernels check no bounds."""
         k, width = len(net.keys), self.nodes.shape[-1]

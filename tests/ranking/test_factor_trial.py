@@ -9,6 +9,7 @@ import lpfeatures as lp
 from lpfeatures.network._multiplex import indexed
 from lpfeatures.ranking import _factor_trial, _missing
 from lpfeatures.ranking._factor_training import Effort, Questions
+from lpfeatures.ranking._factors import Factors
 
 from .. import networks
 
@@ -73,7 +74,9 @@ def test_on_noise_the_trial_drops_both_sources_though_the_factors_learn_it_by_he
 
 def test_the_effort_shrinks_to_the_budget_and_then_to_nothing(monkeypatch):
     net = indexed(lp.Multiplex.from_edges(TRAIN, directed=True))
-    monkeypatch.setattr(_factor_trial, "_MOST_WORK", 2 * Questions(net).work(_factor_trial._FULL))
+    monkeypatch.setattr(
+        _factor_trial, "_MOST_WORK", 2 * Factors.work(Questions(net), _factor_trial._FULL)
+    )
     ranks = [getattr(_factor_trial._affordable(net, fits), "rank", 0) for fits in (2, 3, 30, 40)]
     assert ranks == [256, 128, 32, 0]
 
