@@ -23,6 +23,8 @@ class Model:
     """With z the squashed inputs less `centre`, the log-odds are
 
     ``intercept + linear @ z + output @ max(hidden @ z + offsets, 0)``.
+
+    Each of `bends` then changes their slope from some point on, which keeps their order.
     """
 
     names: tuple[str, ...]
@@ -33,13 +35,15 @@ class Model:
     hidden: np.ndarray
     offsets: np.ndarray
     output: np.ndarray
+    bends: tuple[tuple[float, float], ...] = ()
 
     def prepare(self, values: np.ndarray) -> np.ndarray:
         """Overwrite the inputs, a row each, with z."""
         return np.subtract(squash(values, self.scale), self.centre[:, None], out=values)
 
     def log_odds(self, z: np.ndarray) -> np.ndarray:
-        return _forward(z, self.linear, self.hidden, self.offsets, self.output) + self.intercept
+        plain = _forward(z, self.linear, self.hidden, self.offsets, self.output) + self.intercept
+        return sum((by * np.maximum(plain - at, 0) for at, by in self.bends), plain)
 
     def rescaled(self, slope: float, shift: float) -> "Model":
         """The model whose log-odds are `slope` times these, plus `shift`."""

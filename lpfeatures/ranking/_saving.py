@@ -47,7 +47,8 @@ def save(fitted: Fitted, random_state: int, path: StrPath) -> None:
         if part is not None:
             task, model = part.task, part.model
             entries = {"task": task.name, "task_options": vars(task), "inputs": model.names}
-            header |= {start + k: x for k, x in (entries | {"intercept": model.intercept}).items()}
+            entries |= {"intercept": model.intercept, "bends": model.bends}
+            header |= {start + k: x for k, x in entries.items()}
             arrays |= {start + name: getattr(model, name) for name in _WEIGHTS}
             arrays |= {f"{start}hold_out_{name}": x for name, x in vars(part.hold_out).items()}
             arrays |= {f"{start}learnt_{name}": x for name, x in part.learnt.items()}
@@ -108,7 +109,8 @@ def _part(
 ) -> Fitted:
     weights = {name: np.ascontiguousarray(arrays[start + name], np.float32) for name in _WEIGHTS}
     names, intercept = tuple(header[f"{start}inputs"]), float(header[f"{start}intercept"])
-    model = Model(names, intercept=intercept, **weights)
+    bends = tuple((float(at), float(by)) for at, by in header.get(f"{start}bends", ()))
+    model = Model(names, intercept=intercept, bends=bends, **weights)
     inputs, units = len(model.names), len(model.output)
     shapes = [(inputs,)] * 3 + [(units, inputs), (units,), (units,)]
     require([x.shape for x in weights.values()] == shapes)
