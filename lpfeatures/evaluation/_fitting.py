@@ -3,9 +3,9 @@
 from typing import Any
 
 import numpy as np
+from sklearn import config_context
 
 from .._errors import caught_warnings, import_lightgbm
-from ._forest import forest_scores, is_default_forest
 from ._models import edge_scores, is_built_in, seeded
 
 # From here on LightGBM packs columns together at a small loss, so their bins depend on each other.
@@ -24,19 +24,19 @@ class Fitter:
         self._boosts = self._built_in and name == "lightgbm" and len(y) <= _MOST_ROWS_TO_SHARE_BINS
         self._binned: Any = None  # LightGBM's form of the leading columns
 
-    def scores(self, columns: slice | np.ndarray, threads: int) -> tuple[np.ndarray, np.ndarray]:
+    def scores(self, columns: slice | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The scores of the test rows, and the columns' importances if the model has such."""
         model = seeded(self._model, self._seed)
         train, test = self._train[:, columns], self._test[:, columns]
-        if is_default_forest(model, train):
-            return forest_scores(model, train, self._y, test, threads)
         if self._boosts:
             return self._boosted(
                 model, train, test, isinstance(columns, slice) and not columns.start
             )
         # A user's pipeline may scale in place, so it gets copies.
         train = np.array(train, order="F", copy=None if self._built_in else True)
-        scores = edge_scores(model.fit(train, self._y), test.copy("F"))
+        # A forest would check the same parameters again for each of its trees.
+        with config_context(skip_parameter_validation=self._built_in or None):
+            scores = edge_scores(model.fit(train, self._y), test.copy("F"))
         return scores, np.asarray(getattr(model, "feature_importances_", []), dtype=float)
 
     def _boosted(

@@ -22,7 +22,7 @@ _START_SECONDS = 3.0  # a worker imports the libraries and loads the kernels ane
 _SPLIT_SECONDS = 0.05  # the features of a small layer
 _FIT_SECONDS = 0.012
 _CELL_SECONDS = 1.3e-7  # a fit's cost for each row and column
-_FOREIGN_MODEL = 15  # times the cost of ours. It is that of scikit-learn's own forest
+_DEAR_MODEL = 15  # times the cost of the others: that of the forest, and a guess at a user's own
 
 # A local worker's network, kept so that what it derives from the layers outlasts one task.
 _resident: dict[str, Multiplex] = {}
@@ -67,7 +67,8 @@ def starts_workers(
 
 def _seconds(net: IndexedNetwork, plan: Plan, layers: Sequence[int]) -> float:
     """About how long one core would take over the layers."""
-    models = sum(1 if is_built_in(*item) else _FOREIGN_MODEL for item in plan.models.items())
+    cheap = (name != "rf" and is_built_in(name, model) for name, model in plan.models.items())
+    models = sum(1 if is_cheap else _DEAR_MODEL for is_cheap in cheap)
     columns = 5 * len(net.keys) + 23  # the mean of the paper's three sets
     cells = 2 * sum(len(net.keys[layer]) for layer in layers) * columns
     fits = (

@@ -4,11 +4,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from sklearn.ensemble import RandomForestClassifier
 from sklearn.metrics import average_precision_score, roc_auc_score
 
 from lpfeatures.evaluation._fitting import Fitter
-from lpfeatures.evaluation._forest import forest_scores, is_default_forest
 from lpfeatures.evaluation._metrics import ranking_metrics
 from lpfeatures.evaluation._models import MODELS, seeded
 
@@ -20,29 +18,6 @@ def awkward_columns(rows, rng):
     return np.c_[smooth, tied, np.zeros((rows, 6)), rare, rng.random((rows, 3)) * 1e-6, -0.0 * tied]
 
 
-@pytest.mark.parametrize(
-    ("rows", "columns", "threads"),
-    [(8, slice(None), 1), (90, slice(4, 26), 1), (90, slice(4, 5), 1), (600, slice(None), 2)],
-)
-def test_the_forest_gives_scikit_learns_scores_and_importances(rows, columns, threads):
-    rng = np.random.default_rng(rows)
-    train, test = awkward_columns(rows, rng), awkward_columns(50, rng)
-    y = (train[:, 0] + train[:, 4] + rng.normal(size=rows) > 0.5).astype(np.int64)
-    train, test = train[:, columns], test[:, columns]
-    forest = RandomForestClassifier(random_state=rows)
-    assert is_default_forest(forest, train)
-    scores, importances = forest_scores(forest, train, y, test, threads)
-    np.testing.assert_array_equal(scores, forest.fit(train, y).predict_proba(test)[:, 1])
-    np.testing.assert_allclose(importances, forest.feature_importances_, atol=1e-12)
-
-
-def test_any_other_forest_is_left_to_scikit_learn():
-    usual, small = RandomForestClassifier(random_state=0), np.ones((4, 2))
-    assert not is_default_forest(RandomForestClassifier(max_depth=3, random_state=0), small)
-    assert not is_default_forest(usual, np.ones((70_000, 1)))
-    assert not is_default_forest(usual, small * np.nan)
-
-
 @pytest.mark.filterwarnings("ignore:X does not have valid feature names")
 @pytest.mark.parametrize("rows", [8, 300])
 def test_lightgbm_on_shared_bins_gives_the_scores_of_a_fit_of_its_own(rows):
@@ -52,7 +27,7 @@ def test_lightgbm_on_shared_bins_gives_the_scores_of_a_fit_of_its_own(rows):
     fitter = Fitter("lightgbm", MODELS["lightgbm"](), 7, train, y, test)
     # The second adds only constant columns.
     for columns in (*(slice(0, end) for end in (8, 14, 60, 99, 20)), slice(30, 60), [0, 40, 41]):
-        scores, importances = fitter.scores(columns, 1)
+        scores, importances = fitter.scores(columns)
         alone = seeded(MODELS["lightgbm"](), 7).fit(train[:, columns], y)
         np.testing.assert_array_equal(scores, alone.predict(test[:, columns], raw_score=True))
         np.testing.assert_allclose(importances, alone.feature_importances_, rtol=1e-5)
