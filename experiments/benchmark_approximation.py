@@ -1,4 +1,4 @@
-"""The error of approximate Katz and rooted PageRank, against a sparse iterative solver.
+"""The error of approximate Katz and rooted PageRank, against their sums over all walks.
 
     python experiments/benchmark_approximation.py [--nodes 40000] [--seed 301]
 
@@ -11,11 +11,12 @@ import warnings
 import networkx as nx
 import numpy as np
 from scipy import sparse, stats
-from scipy.sparse.linalg import cg, eigsh
+from scipy.sparse.linalg import eigsh
 
 import lpfeatures as lp
 
 ALPHA = 0.85
+MOST_STEPS = 200
 SOURCES, PARTNERS = 100, 10  # a source has so many partners of each kind
 
 GRAPHS = {
@@ -41,11 +42,21 @@ def draw_pairs(adjacency: sparse.csr_array, rng: np.random.Generator) -> np.ndar
 
 
 def inverse_entries(matrix: sparse.csr_array, u: np.ndarray, v: np.ndarray) -> np.ndarray:
-    entries, scale = np.empty(len(u)), sparse.diags_array(1 / matrix.diagonal())
-    for source in np.unique(u):
-        unit = (np.arange(matrix.shape[0]) == source).astype(float)
-        column, _ = cg(matrix, unit, rtol=1e-60, maxiter=200, M=scale)
-        entries[u == source] = column[v[u == source]]
+    """By summing the walks, ten lengths at a time, until they add next to nothing."""
+    sources, column = np.unique(u, return_inverse=True)
+    scale = 1 / matrix.diagonal()
+    step = (sparse.eye_array(len(scale)) - sparse.diags_array(scale) @ matrix).tocsr()
+    step.setdiag(0)
+    step.eliminate_zeros()
+    walks, entries = np.zeros((len(scale), len(sources))), np.zeros(len(u))
+    walks[sources, np.arange(len(sources))] = scale[sources]
+    for _ in range(MOST_STEPS // 10):
+        before = entries.copy()
+        for _ in range(10):
+            walks = step @ walks
+            entries += walks[v, column]
+        if (entries - before <= 0.005 * entries).all():
+            break
     return entries
 
 
@@ -53,7 +64,7 @@ def errors(graph: nx.Graph, seed: int) -> str:
     adjacency = nx.to_scipy_sparse_array(graph, dtype=float)
     u, v, near = draw_pairs(adjacency, np.random.default_rng(seed)).T
     degree = adjacency.sum(axis=1)
-    beta = 0.5 / eigsh(adjacency, 1, which="LA", tol=1e-8)[0][0]
+    beta = 0.5 / eigsh(adjacency, 1, which="LA", tol=1e-6)[0][0]
     walk = sparse.diags_array(np.maximum(degree, 1)) - ALPHA * adjacency
     exact = {
         "katz": inverse_entries(sparse.eye_array(len(degree)) - beta * adjacency, u, v),

@@ -21,6 +21,8 @@ _CACHED_NODES = 250_000  # on more, each visit misses the cache, and half as man
 _LONGEST_RADIUS = 8
 _MOST_SWEEPS = 60
 _TOLERANCE = 0.01  # a sweep that adds less than this share of the mass is the last
+# Walks are counted in this unit, so that 32 bits reach twice as far before they underflow.
+UNIT = 2.0**-100
 _EDGES_AHEAD = 12  # how early a neighbour's row is fetched
 
 
@@ -57,15 +59,15 @@ class Way:
     ) -> Iterator[tuple[np.ndarray, float]]:
         """For each node and each of `ends`: the walks to it that pass no landmark on the way.
 
-        A walk weighs the product of `step` over its nodes but the last. The matrix has `width`
-        columns, and those past the ends are 0. It is yielded with its sum after each sweep, until
-        one adds less than the share `tolerance`.
+        A walk weighs the product of `step` over its nodes but the last, in `UNIT`s. The matrix has
+        `width` columns, and those past the ends are 0. It is yielded with its sum after each sweep,
+        until one adds less than the share `tolerance`.
         """
         # Rows that start with a cache line take fewer of them.
         room: np.ndarray = np.zeros(len(self.nodes) * width + 64, dtype)
         flat = room[-room.ctypes.data % 64 // room.itemsize :][: len(self.nodes) * width]
         walks = flat.reshape(-1, width)
-        walks[ends, np.arange(len(ends))] = 1.0
+        walks[ends, np.arange(len(ends))] = 1 / UNIT
         column = np.full(len(self.nodes), -1, np.int8)
         column[ends] = np.arange(len(ends))
         arrays: tuple[np.ndarray, ...]
@@ -89,7 +91,7 @@ class Way:
         """The sum of H over each landmark's neighbours, as a square matrix."""
         indptr, count = self.indptr[self.ordinary :], len(self.nodes) - self.ordinary
         rows = (hit[self.indices[start:end], :count] for start, end in pairwise(indptr))
-        return np.array([np.add.reduce(row, dtype=np.float64) for row in rows])
+        return UNIT * np.array([np.add.reduce(row, dtype=np.float64) for row in rows])
 
 
 def _choose_landmarks(graph: Graph) -> tuple[np.ndarray, np.ndarray]:
@@ -175,7 +177,7 @@ def _sweep(
         for lane in range(width):
             total[lane] = 0
         if column[u] >= 0:
-            walks[u * width + np.uint64(column[u])] += 1
+            walks[u * width + np.uint64(column[u])] += 1 / UNIT
         if i % 1024 == 0 or i == len(step) - 1:
             mass += stretch.sum()
             stretch[:] = 0

@@ -22,7 +22,7 @@ import numpy as np
 from .._runtime import kernel, serial_blas
 from ..network._keys import key_ends
 from ._graph import Graph
-from ._landmarks import Way
+from ._landmarks import UNIT, Way
 from ._maxima import hub_pairs, largest
 from ._paths_directed import Term, inverted
 from ._short_walks import short_walks
@@ -52,7 +52,7 @@ class Estimate:
         schur = np.diag(term.diagonal[nodes[ordinary:]]) - c * ways[0].returns(hits[0])
         between = inverted(schur) if graph.directed else np.linalg.inv((schur + schur.T) / 2)
         self._sides = [
-            _Side(hit, np.abs(g, order="C"))
+            _Side(hit, UNIT**2 * np.abs(g, order="C"))
             for hit, g in zip(hits, (between, between.T), strict=False)
         ]
         self._tail = fitted_tail(ways, self.step, self._own) if long_tail else None

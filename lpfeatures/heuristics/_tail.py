@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._landmarks import Way
+from ._landmarks import UNIT, Way
 from ._short_walks import short_walks
 
 # More of each make the tail surer. 16 witnesses fill one cache line, and each pair costs a search.
@@ -52,14 +52,14 @@ def fitted_tail(ways: Sequence[Way], step: np.ndarray, own: np.ndarray) -> Tail 
     for way in ways:
         history = []
         for walks, mass in way.walks_to(witnesses, step, _WITNESSES, np.float32, _TOLERANCE):
-            history.append(np.append(walks[others, which], mass))
+            history.append(np.append(walks[others, which].astype(np.float64), mass))
         # The last way gives the walks from the witness to the other.
-        whole = _limit(history) * own[witnesses[which]]
+        whole = UNIT * _limit(history) * own[witnesses[which]]
         walks *= own[witnesses].astype(np.float32)
         # Just below the median, so that a witness nearby counts for nothing, and so that two nodes
         # that both have a value are joined through some witness.
         walks.sort(axis=1)
-        typical.append(walks[:, (_WITNESSES - 1) // 2].astype(np.float64))
+        typical.append(UNIT * walks[:, (_WITNESSES - 1) // 2].astype(np.float64))
     hub = witnesses[which]
     grouped = np.column_stack([hub, others, which]).astype(np.int32)
     short = own[hub] * short_walks(ways[0], ways[-1], step[:, None], grouped)[:, 0]
@@ -80,7 +80,7 @@ def _limit(history: list[np.ndarray]) -> np.ndarray:
     Sweeps go to and fro, so they are compared in twos.
     """
     if len(history) < 4:
-        return history[-1][:-1].astype(np.float64)
+        return history[-1][:-1]
     last, before = history[-1] - history[-3], history[-2] - history[-4]
     rate = min((last[-1] / before[-1]) ** 2, 0.9) if before[-1] > 0 else 0.0
     return (history[-1] + last * rate / (1 - rate))[:-1]
