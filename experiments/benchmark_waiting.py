@@ -34,18 +34,26 @@ class Side:
     checkout: Path = HERE
     cold: bool = False  # with no compiled kernel
     costs: list[Cost] = field(default_factory=list)
+    work: list[float] = field(default_factory=list)  # CPU seconds, in all its processes
 
-    def once(self) -> Cost:
+    def once(self) -> None:
+        before = _children_seconds()
         with tempfile.TemporaryDirectory() as folder:
             settings = {"PYTHONPATH": str(self.checkout), "MLFLOW_DISABLE_TELEMETRY": "true"}
             if self.cold:
                 settings["NUMBA_CACHE_DIR"] = str(Path(folder, "kernels"))
             with patch.dict(os.environ, settings):
-                return measure([sys.executable, *self.arguments], folder)
+                self.costs.append(measure([sys.executable, *self.arguments], folder))
+        self.work.append(_children_seconds() - before)
 
     def __str__(self) -> str:
         seconds = statistics.median(cost.seconds for cost in self.costs)
-        return f"{seconds:.2f} s, {max(cost.gib for cost in self.costs):.2f} GiB"
+        gib = max(cost.gib for cost in self.costs)
+        return f"{seconds:.2f} s, {statistics.median(self.work):.1f} CPU s, {gib:.2f} GiB"
+
+
+def _children_seconds() -> float:
+    return os.times().children_user + os.times().children_system
 
 
 def command(*arguments: str) -> list[str]:
@@ -82,7 +90,7 @@ def main() -> None:
         ours, theirs = sides(row, options)
         for _ in range(options.turns or (5 if row in ("run", "info") else 1)):
             for side in (theirs, ours):
-                side.costs.append(side.once())
+                side.once()
         ratios = [a.seconds / b.seconds for a, b in zip(ours.costs, theirs.costs, strict=True)]
         ratio = f"{statistics.median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
         print(f"| {row} | {ours} | {theirs} | {ratio} |", flush=True)
