@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from .._errors import InputError
+from ..features._names import safe_names
 from ..io._atomic import StrPath, atomic_path
 from ..io._write import read_back, write_table
 
@@ -98,8 +99,6 @@ def file_names(labels: Sequence[object]) -> list[str]:
     >>> file_names(["a/b", "A:B", "aux", "Com1"])
     ['a_b', 'A_B_2', 'aux_', 'Com1_']
     """
-    from ..features._names import safe_names  # `info` needs nothing of that folder
-
     return [f"{name}_" if _DEVICE.fullmatch(name) else name for name in safe_names(labels)]
 
 
