@@ -77,7 +77,9 @@ def plot_top_k(table: pd.DataFrame, *, title: str | None = None, ax: Axes | None
     forms = sorted(dict.fromkeys(form for form, _ in cells), key=lambda f: f.startswith("cwc_"))
     scores = list(dict.fromkeys(score for _, score in cells if score)) or [""]
     grid = np.full((len(forms), len(scores)), np.nan)
-    figure, ax = canvas(ax, (max(2.6 + 0.62 * len(scores), 5), 1.3 + 0.36 * len(forms)), title)
+    slanted = {"rotation": 30, "ha": "right"} if max(map(len, scores)) > 6 else {}
+    height = 1.3 + 0.36 * len(forms) + (1.5 if slanted else 0)
+    figure, ax = canvas(ax, (max(2.6 + 0.62 * len(scores), 5), height), title)
     best = means.max()
     for (form, score), value in cells.items():
         row, columns = forms.index(form), [scores.index(score)] if score else range(len(scores))
@@ -88,7 +90,6 @@ def plot_top_k(table: pd.DataFrame, *, title: str | None = None, ax: Axes | None
         ax.text(middle, row, f"{value:.3f}", ha="center", va="center", size=9, **style)
     image = ax.imshow(grid, cmap="Blues", vmin=0, vmax=best or 1, aspect="auto")
     _colour_bar(ax, image, _AXIS_NAMES["accuracy"])
-    slanted = {"rotation": 30, "ha": "right"} if max(map(len, scores)) > 6 else {}
     set_ticks(ax.xaxis, range(len(scores)), scores, **slanted)
     set_ticks(ax.yaxis, range(len(forms)), forms)
     ax.hlines(np.arange(len(forms) - 1) + 0.5, -0.5, len(scores) - 0.5, color="white")
