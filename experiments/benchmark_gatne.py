@@ -21,7 +21,7 @@ PAIR = ["source", "target"]
 
 
 def evaluate(folder: Path, seed: int, overlap: str) -> dict[str, float]:
-    """ROC-AUC in percent, as the mean over the layers that are tested."""
+    """ROC-AUC in percent, as the mean over the layers that are tested, and in each."""
     train = pd.read_csv(folder / "train.txt", sep=" ", names=["layer", *PAIR])
     test = pd.read_csv(folder / "test.txt", sep=" ", names=["layer", *PAIR, "label"])
     # A node that only the test names is a node with no edges, so that its pairs get a score.
@@ -32,7 +32,9 @@ def evaluate(folder: Path, seed: int, overlap: str) -> dict[str, float]:
     best = auroc.drop("ranker").idxmax()
     counts = {name: count for name, count in table.attrs["counts"].items() if count}
     seconds = time.perf_counter() - start
-    return {"ranker": auroc["ranker"], best: auroc[best], **counts, "seconds": seconds}
+    own = table[(table["scope"] == "layer") & (table["method"] == "ranker")]
+    layers = {f"ranker, layer {row.layer}": 100 * row.auroc for row in own.itertuples()}
+    return {"ranker": auroc["ranker"], **layers, best: auroc[best], **counts, "seconds": seconds}
 
 
 if __name__ == "__main__":
