@@ -1,6 +1,6 @@
 """How well LinkRanker ranks, and whether its scores mean what they say.
 
-    python experiments/benchmark_ranker.py WHAT [NETWORK]... [--seeds 301,302] [--keep DIR]
+    python experiments/benchmark_ranker.py WHAT [NETWORK]... [--seeds 201,202] [--keep DIR]
 
 accuracy     top-k with a quarter of every layer hidden, as in `lpfeatures run --ranker`, against
              the heuristic with the best mean in hindsight and, on a two-mode layer, against EASE
@@ -167,7 +167,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("what", choices=list(NETWORKS))
     parser.add_argument("networks", nargs="*")
-    parser.add_argument("--seeds", default="301,302,303,304,305")
+    parser.add_argument("--seeds", default="201,202,203,204,205")
     parser.add_argument("--keep", type=Path)
     parser.add_argument("--plot", type=Path)
     arguments = parser.parse_args()
