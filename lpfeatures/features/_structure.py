@@ -59,6 +59,7 @@ class Structure:
         self._total_degree = self.degrees.sum(axis=0)
         self._bits = SparseColumns(keys, [np.ones(len(part)) for part in keys])
         self._stack = Stack(graphs)
+        self._two_mode = any(space.two_mode for space in scorer.network.spaces)
         bits = self._bits.at(self.union.keys)
         self._overlap = (bits.T @ bits).toarray()
         self._alone = bits.T @ (np.diff(bits.indptr) == 1).astype(float)
@@ -170,7 +171,7 @@ class Structure:
         steps = ["l3", "l3_ra"]["l3" in scorer.scores :]
         walks = np.stack([three_steps(self.graphs[layer], u, v) for layer in layers], axis=1)
         for name, values in zip(steps, walks[-len(steps) :], strict=True):
-            yield of_score(name, scorer, "l3"), values
+            yield replace(of_score(name, scorer, "l3"), alone=self._two_mode), values
         chance = self.expected(u, v)
         yield Input("expected", words.OWN_LINKS, rises=False), chance[layers]
 

@@ -8,7 +8,7 @@ import math
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import Any, ClassVar
 
 from .._errors import InputError, check_choice, check_number
 
@@ -109,6 +109,8 @@ def _check_scores(value: Any) -> None:
 class ScoreOptions:
     """The score options as users give them."""
 
+    rpr_tail: ClassVar[bool] = True  # whether approximate rooted PageRank adds its longest walks
+
     heuristics: Any = _option(
         None,
         _check_heuristics,
@@ -180,7 +182,18 @@ class ScoreOptions:
     def __reduce__(self) -> tuple[Any, ...]:
         from ._custom import portable
 
-        return ScoreOptions, tuple((self.as_dict() | {"scores": portable(self.scores)}).values())
+        return type(self), tuple((self.as_dict() | {"scores": portable(self.scores)}).values())
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Only pickles from before the tail was estimated hold a state."""
+        object.__setattr__(self, "__class__", TaillessOptions)
+        self.__dict__.update(state)
+
+
+class TaillessOptions(ScoreOptions):
+    """Those of a stored model that learnt from estimates without the tail, and must get such."""
+
+    rpr_tail = False
 
 
 OPTIONS = {x.name: Option(x.name, x.default, **x.metadata) for x in fields(ScoreOptions)}
@@ -194,6 +207,7 @@ class PathSettings:
     alpha: float
     # A layer's components are solved exactly while their squared sizes sum to at most its square.
     exact_nodes: float
+    rpr_tail: bool = True
 
     @classmethod
     def of(cls, options: ScoreOptions, n_layers: int, directed: bool = False) -> "PathSettings":
@@ -203,4 +217,4 @@ class PathSettings:
         affordable = min(_MOST_EXACT_NODES, math.isqrt(_EXACT_BYTES // (entry_bytes * n_layers)))
         limits = {"auto": affordable, "exact": math.inf, "approximate": 0}
         beta = None if isinstance(options.beta, str) else float(options.beta)
-        return cls(beta, float(options.alpha), limits[options.paths])
+        return cls(beta, float(options.alpha), limits[options.paths], options.rpr_tail)

@@ -70,10 +70,10 @@ def rooted_pagerank(graph: Graph) -> Paths:
         a, out = graph.settings.alpha, np.maximum(graph.degree, 1)
         ends = (1 - a) * out
         if not graph.directed:
-            return Paths(graph, a, Term(out, ends, ends), long_tail=True)
+            return Paths(graph, a, Term(out, ends, ends), long_tail=graph.settings.rpr_tail)
         into, zero = np.maximum(graph.in_degree, 1), np.zeros(graph.n)
         along, against = Term(out, zero, ends), Term(into, (1 - a) * into, zero)
-        return Paths(graph, a, along, against, long_tail=True)
+        return Paths(graph, a, along, against, long_tail=graph.settings.rpr_tail)
 
     return graph.memo("rpr", solve)
 

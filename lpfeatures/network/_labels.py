@@ -95,6 +95,11 @@ class Labels:
             if (which >= 0).all():
                 return self.codes(np.asarray(different))[which]
         given = as_array(labels)
+        if given.dtype.kind == "i" and isinstance(self._index, pd.RangeIndex):
+            codes = np.array(given, np.intp)
+            # Seen as unsigned, a negative label is a huge one.
+            if codes.view(np.uintp).max(initial=0) < len(self):
+                return codes
         if given.dtype == object and pd.api.types.infer_dtype(given, skipna=False) == "integer":
             with suppress(OverflowError):
                 given = given.astype(np.int64)

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._version import __version__
-from ..heuristics._options import ScoreOptions
+from ..heuristics._options import ScoreOptions, TaillessOptions
 from ..io._atomic import StrPath, atomic_path
 from ..network._indexed import IndexedNetwork
 from ._examples import Cells
@@ -41,6 +41,7 @@ def save(fitted: Fitted, random_state: int, path: StrPath) -> None:
         "version": VERSION,
         "written_by": __version__,
         "options": fitted.options.as_dict() | {"scores": list(fitted.options.scores or ())},
+        "rpr_tail": fitted.options.rpr_tail,
         "random_state": random_state,
     }
     for start, part in (("", fitted), (_NEW_NODES, fitted.for_new_nodes)):
@@ -97,7 +98,8 @@ def load(path: StrPath, scores: Mapping[str, Any] | None) -> tuple[Fitted, int]:
 
 def _restored(header: dict[str, Any], arrays: Arrays) -> Fitted:
     net = restored(header, arrays)
-    options = ScoreOptions(**{name: tuples(value) for name, value in header["options"].items()})
+    kind = ScoreOptions if header.get("rpr_tail") else TaillessOptions
+    options = kind(**{name: tuples(value) for name, value in header["options"].items()})
     fitted = _part("", net, options, header, arrays)
     if f"{_NEW_NODES}task" not in header:
         return fitted
