@@ -160,7 +160,7 @@ def _proper(rows: Rows, asked: Asked, notes: list[str]) -> tuple[dict[str, int],
     elif asked.weighted:
         notes.append("There are no weights, so each edge weighs the number of its rows.")
     counts["self_loops"] += int(loop.sum())
-    columns = {"source": rows.source, "target": rows.target, "layer": rows.layer}
+    columns: dict[str, Any] = {"source": rows.source, "target": rows.target, "layer": rows.layer}
     columns |= {"weight": weight if asked.weighted else None, "time": rows.time}
     if not kept.all():
         columns = {name: x if x is None else x[kept] for name, x in columns.items()}

@@ -40,7 +40,7 @@ def from_rows(rows: Any, nodes: Names, layers: Names, asked: Asked) -> Rows:
         if more:
             remedy = f"Give ({', '.join([*_ROLES, *more])}) rows, or a DataFrame with such columns."
         columns = split_rows(rows, 3 + len(more), remedy)
-        beside = dict(zip(more, columns[3:], strict=True))
+        beside: dict[str, Any] = dict(zip(more, columns[3:], strict=True))
         return from_columns(columns[:3], nodes, layers, asked, **beside)
     names = list(rows.columns)
     places, notes = _places(names, remedy)

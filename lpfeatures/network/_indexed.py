@@ -158,9 +158,12 @@ class IndexedNetwork:
         if (name := "as_arcs" if directed else "folded") not in self.cache:
             layers = (self._layer_viewed(layer, directed) for layer in range(len(self.keys)))
             spaces, keys, weights, events = zip(*layers, strict=True)
-            weights, events = self.weights and weights, self.events and events
             self.cache[name] = replace(
-                self, spaces=spaces, keys=keys, weights=weights, events=events
+                self,
+                spaces=spaces,
+                keys=keys,
+                weights=self.weights and weights,
+                events=self.events and events,
             )
         return self.cache[name]
 

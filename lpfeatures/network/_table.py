@@ -80,7 +80,7 @@ def _labels(table: pd.DataFrame, nodes: Nodes, by_text: dict[str, int]) -> tuple
         fronts = [[kind] * len(values) for kind in kinds if str(kind).lower() == header]
         for front in fronts + ([table["type"]] if kinds and "type" in table else []):
             spelt = (f"{kind}:{as_text(x)}" for kind, x in zip(front, values, strict=True))
-            readings.append((column, np.where(pd.isna(values), None, as_array(spelt))))
+            readings.append((column, np.where(pd.isna(values), np.array(None), as_array(spelt))))
     found = [len(by_text.keys() & set(map(as_text, values))) for _, values in readings]
     if not max(found):
         column, values = readings[0]

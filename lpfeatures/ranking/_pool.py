@@ -78,7 +78,8 @@ def _likely(graph: Graph, space: PairSpace, union: Graph, partners: float) -> np
         rank = np.arange(min(len(first), int(budget**0.5)))
         reach = np.minimum(budget // (rank + 1), len(second)).astype(np.int64)
         ends = np.repeat(first[rank], reach), np.concatenate([second[:count] for count in reach])
-        hubs.append(pair_keys(*ends[:: 1 if first is sources else -1], n, graph.directed))
+        u, v = ends if first is sources else ends[::-1]
+        hubs.append(pair_keys(u, v, n, graph.directed))
     keys = distinct(np.concatenate([walked, *hubs]))
     return keys[space.admits(*key_ends(keys, n))]
 

@@ -47,8 +47,8 @@ def save(fitted: Fitted, random_state: int, path: StrPath) -> None:
     for start, part in (("", fitted), (_NEW_NODES, fitted.for_new_nodes)):
         if part is not None:
             task, model = part.task, part.model
-            entries = {"task": task.name, "task_options": vars(task), "inputs": model.names}
-            entries |= {"intercept": model.intercept, "bends": model.bends}
+            entries: dict[str, Any] = {"task": task.name, "task_options": vars(task)}
+            entries |= {"inputs": model.names, "intercept": model.intercept, "bends": model.bends}
             header |= {start + k: x for k, x in entries.items()}
             arrays |= {start + name: getattr(model, name) for name in _WEIGHTS}
             arrays |= {f"{start}hold_out_{name}": x for name, x in vars(part.hold_out).items()}

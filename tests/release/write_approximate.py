@@ -1,4 +1,4 @@
-"""Writes stored/approximate. It was run with commit 6d9d776, and must not be run with a later one."""
+"""Writes stored/approximate. Run it with commit 6d9d776, and never with a later one."""
 
 import gzip
 import json
