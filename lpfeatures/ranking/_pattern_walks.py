@@ -9,6 +9,7 @@ from ._patterns import Path
 
 # The nodes whose pairs are counted. More steady the record, and each can reach every other node.
 _MOST_SOURCES, _MOST_PAIRS = 200, 4_000_000
+_FEWEST_ALIKE = 50  # pairs that a record rests on, where there are so many
 
 
 class LongWalks:
@@ -34,14 +35,16 @@ class LongWalks:
         self._linked = contains(arcs, sources[row] * net.n + end)
         back = np.diff(own.indptr)[row] + np.diff(into.indptr)[end] - 1
         self._ways = (walks.data - self._linked * back) * (sources[row] != end)
+        most_ways = np.sort(self._ways)[-_FEWEST_ALIKE * self._met :]
+        self._many = max(int(most_ways[0]), 1) if len(most_ways) else 1
 
     def path(self, u: int, v: int) -> Path | None:
-        """One such path. Its record is that of the pairs that have at least as many."""
+        """One such path. Its record is of the pairs with at least as many, or with the most."""
         out, into = self._out, self._into
         b, a = (x.indices[x.indptr[end] : x.indptr[end + 1]] for x, end in ((out, u), (into, v)))
         a, b = a[a != u], b[b != v]
         i, j = out[a][:, b].nonzero()
-        alike = self._ways >= len(i)
+        alike = self._ways >= min(len(i), self._many)
         if not len(i) or not self._linked[alike].any():
             return None
         best = np.argmin(np.diff(out.indptr)[a[i]] * np.diff(into.indptr)[b[j]].astype(float))

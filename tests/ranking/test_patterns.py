@@ -103,8 +103,10 @@ def test_a_long_walk_is_real_and_its_record_leaves_out_each_pairs_own_edge(net):
         if {(u, b), (a, b), (a, v)} <= arcs:
             ways[u, v].append((u, b, a, v))
     walks, told = LongWalks(net, 0), 0
+    counts = sorted(map(len, ways.values()))
+    fiftieth = counts[-50 if net.directed[0] else -100 :][0]
     for pair, found in ways.items():
-        alike = {x for x in ways if len(ways[x]) >= len(found)}
+        alike = {x for x in ways if len(ways[x]) >= min(len(found), fiftieth)}
         if path := walks.path(*pair):
             assert path.nodes in found and path.ways == len(found)
             assert (path.pairs, path.linked) == (len(alike), len(alike & arcs))
