@@ -36,7 +36,7 @@ class Side:
     costs: list[Cost] = field(default_factory=list)
     work: list[float] = field(default_factory=list)  # CPU seconds, in all its processes
 
-    def once(self) -> None:
+    def once(self) -> "Side":
         before = _children_seconds()
         with tempfile.TemporaryDirectory() as folder:
             settings = {"PYTHONPATH": str(self.checkout), "MLFLOW_DISABLE_TELEMETRY": "true"}
@@ -45,11 +45,15 @@ class Side:
             with patch.dict(os.environ, settings):
                 self.costs.append(measure([sys.executable, *self.arguments], folder))
         self.work.append(_children_seconds() - before)
+        return self
+
+    @property
+    def seconds(self) -> float:
+        return statistics.median(cost.seconds for cost in self.costs)
 
     def __str__(self) -> str:
-        seconds = statistics.median(cost.seconds for cost in self.costs)
         gib = max(cost.gib for cost in self.costs)
-        return f"{seconds:.2f} s, {statistics.median(self.work):.1f} CPU s, {gib:.2f} GiB"
+        return f"{self.seconds:.2f} s, {statistics.median(self.work):.1f} CPU s, {gib:.2f} GiB"
 
 
 def _children_seconds() -> float:

@@ -67,7 +67,7 @@ def fit(
         learnt, inputs = added.learnt, inputs + added.inputs
         values = np.vstack([values, added.values])
     del rounds
-    model, held = train(cells, inputs, values, seed, threads, task.recipe(cells))
+    model, held = train(cells, inputs, values, seed, threads, task.recipe(net, cells))
     model = task.calibrated(model, cells, held)
     # Ties are broken at random, because the hidden edges are listed apart from the rest.
     ranked = cells.rows(np.lexsort((np.random.default_rng(seed).random(len(held)), -held)))

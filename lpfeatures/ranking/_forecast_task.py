@@ -136,7 +136,7 @@ class FutureLinks(Task):
         keys = [guesses.of_layer(i, seen[i], count).sample(rng) for i, count in shares]
         return Pool(space, inputs.block_size, distinct(np.concatenate(keys)))
 
-    def recipe(self, cells: Cells) -> Recipe:
+    def recipe(self, net: IndexedNetwork, cells: Cells) -> Recipe:
         """Held out by time, so that the latest windows are scored by fits on earlier ones."""
         links, usual = int(cells.hidden.sum()), Units()
         steps = np.clip(links // _LINKS_A_STEP, usual.steps, _MOST_STEPS)

@@ -20,6 +20,7 @@ from ._hold_out import asked_pairs, percent, replay
 from ._inputs import Inputs, Source, as_scored
 from ._model import Model
 from ._task import Added, Round, Task
+from ._training import Recipe
 from ._two_mode import TwoMode
 
 # A round hides one fold of every layer's edges. More folds leave the rest more like the whole
@@ -79,6 +80,13 @@ class MissingLinks(Task):
 
     def learn(self, examples: Examples, report: Report) -> Added | None:
         return try_sources(examples, report)
+
+    def recipe(self, net: IndexedNetwork, cells: Cells) -> Recipe:
+        """Between two modes, the inputs that order the top are not those that order the rest.
+
+        Elsewhere they are, and a focus would only leave fewer examples to learn from.
+        """
+        return Recipe(focused=all(space.two_mode for space in net.spaces))
 
     def calibrated(self, model: Model, cells: Cells, held: np.ndarray) -> Model:
         share = self.missing_share

@@ -81,7 +81,7 @@ class Task:
         """
         return resembling(inputs, self.candidates(inputs, exercise.spaces), rate, rng)
 
-    def recipe(self, cells: "Cells") -> "Recipe | None":
+    def recipe(self, net: IndexedNetwork, cells: "Cells") -> "Recipe | None":
         """How these examples are to be trained on, if not in the usual way."""
         return None
 

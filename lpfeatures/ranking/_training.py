@@ -7,7 +7,6 @@ and the best single heuristic stands beside them.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -40,6 +39,9 @@ _CONSTANT = 1e-4  # an input that spreads less gets no weight
 # Like layers differ only by what the rounds hid, and the whole network lies far outside that range.
 # So an input that describes the layer is never magnified beyond this spread.
 _LEAST_LAYER_SPREAD = 0.3
+# Users read the top of a list. So below the log-odds that this quantile of the hidden edges has,
+# examples count less and less, down to a floor that keeps the rest of the order sound.
+_FOCUS_QUANTILE, _FOCUS_SLOPE, _FOCUS_FLOOR = 0.7, 0.5, 0.1
 _IDLE = 1e-4  # a hidden unit that can add less is dropped; the penalty leaves many so
 
 
@@ -52,6 +54,7 @@ class Recipe(NamedTuple):
     size_power: float = 0.5
     units: Units = Units()
     part: np.ndarray | None = None  # of `PARTS`, each cell's. By default pairs are dealt at random
+    focused: bool = False  # the hidden layer and the blend attend to the top of the list
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,14 @@ class _Examples:
 
     def rows(self, chosen: np.ndarray) -> "_Examples":
         return _Examples(self.z[chosen], self.y[chosen], self.weight[chosen])
+
+    def focused(self, log_odds: np.ndarray) -> "_Examples":
+        """Weighed by the score alone, and so alike in both classes: the odds stay as they are."""
+        if not self.y.any():
+            return self
+        below = np.minimum(log_odds - np.quantile(log_odds[self.y], _FOCUS_QUANTILE), 0)
+        weight = self.weight * np.maximum(np.exp(_FOCUS_SLOPE * below), _FOCUS_FLOOR)
+        return _Examples(self.z, self.y, weight * self.weight[self.y].sum() / weight[self.y].sum())
 
     def base_rate(self) -> float:
         """As log-odds."""
@@ -98,6 +109,7 @@ def train(
         rest, unseen = data.rows(~inside) if not inside.all() else data, z[inside]
         fits = _linear(rest, inputs, best, linear).astype(np.float32)
         base = rest.z @ fits.mean(axis=0)
+        rest = rest.focused(base) if recipe.focused else rest
         hidden, offsets, output = hidden_layer(
             rest.z[:, :-1], rest.y, rest.weight, base, item[1], recipe.units
         )
@@ -107,7 +119,8 @@ def train(
 
     layers = thread_map(hold_out, enumerate(rng.spawn(PARTS)), threads)
     hidden, offsets, output = map(np.concatenate, zip(*layers, strict=True))
-    blend = _blend(_Examples(held, data.y, data.weight))
+    candidates = _Examples(held, data.y, data.weight)
+    blend = _blend(candidates.focused(held[:, 1]) if recipe.focused else candidates)
     b = blend[: len(linear)] @ linear
     b[best] += blend[-2]
     output *= blend[len(linear)]

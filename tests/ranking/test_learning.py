@@ -77,5 +77,6 @@ def test_examples_hide_each_edge_once_and_their_weights_stand_for_all_non_edges(
     visible = lp.Multiplex.from_edges(triples.tolist(), nodes=range(200))
     pairs = np.column_stack(np.divmod(cells.key[rows], 200))
     extra = lp.ExtraFeatures(visible, 1, heuristics="cn", cv=None).fit_transform(pairs)
-    paper = lp.score_pairs(visible, 1, pairs, names[: -extra.shape[1]])
-    np.testing.assert_allclose(values[:, rows].T, np.c_[paper, extra], rtol=1e-5, atol=1e-7)
+    paper = lp.score_pairs(visible, 1, pairs, names[: names.index("cn_scaled")])
+    found = values[: names.index("connected"), rows].T
+    np.testing.assert_allclose(found, np.c_[paper, extra], rtol=1e-5, atol=1e-7)
