@@ -122,7 +122,6 @@ def run(
     reading: Reading,
 ) -> None:
     """Train and test classifiers on every layer, rank by every heuristic, and log the results."""
-    from ..jobs._run import prepare_jobs
     from ..tracking._tracker import Tracker
 
     uri = tracking.pop("tracking_uri", None)

@@ -3,9 +3,9 @@
 from typing import Any
 
 import numpy as np
-from sklearn import config_context
 
 from .._errors import caught_warnings, import_lightgbm
+from ._forest import fits_trees, forest_scores
 from ._models import edge_scores, is_built_in, seeded
 
 # From here on LightGBM packs columns together at a small loss, so their bins depend on each other.
@@ -22,6 +22,7 @@ class Fitter:
         self._train, self._y, self._test = train, y, test
         self._built_in = is_built_in(name, model)
         self._boosts = self._built_in and name == "lightgbm" and len(y) <= _MOST_ROWS_TO_SHARE_BINS
+        self._bags = self._built_in and name == "rf" and fits_trees(train) and fits_trees(test)
         self._binned: Any = None  # LightGBM's form of the leading columns
 
     def scores(self, columns: slice | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -32,11 +33,11 @@ class Fitter:
             return self._boosted(
                 model, train, test, isinstance(columns, slice) and not columns.start
             )
+        if self._bags:
+            return forest_scores(model, train, self._y, test)
         # A user's pipeline may scale in place, so it gets copies.
         train = np.array(train, order="F", copy=None if self._built_in else True)
-        # A forest would check the same parameters again for each of its trees.
-        with config_context(skip_parameter_validation=self._built_in or None):
-            scores = edge_scores(model.fit(train, self._y), test.copy("F"))
+        scores = edge_scores(model.fit(train, self._y), test.copy("F"))
         return scores, np.asarray(getattr(model, "feature_importances_", []), dtype=float)
 
     def _boosted(

@@ -22,7 +22,7 @@ _START_SECONDS = 3.0  # a worker imports the libraries and loads the kernels ane
 _SPLIT_SECONDS = 0.05  # the features of a small layer
 _FIT_SECONDS = 0.012
 _CELL_SECONDS = 1.3e-7  # a fit's cost for each row and column
-_DEAR_MODEL = 15  # times the cost of the others: that of the forest, and a guess at a user's own
+_DEAR_MODEL = 10  # times the cost of the others: that of the forest, and a guess at a user's own
 
 # A local worker's network, kept so that what it derives from the layers outlasts one task.
 _resident: dict[str, Multiplex] = {}

@@ -31,8 +31,6 @@ _DPI = 150  # the page shows 100 dots an inch, so text stays sharp on dense scre
 
 def write_results(results: Results, folder: Path, *, exact: bool = False) -> list[str]:
     """Write the tables, the figures and the report, and return their names in the folder."""
-    from ..reporting._report import report_figures, write_report
-
     files = write_tables(results, folder, exact=exact)
     figures = report_figures(results)
     for name, png in figures.items():

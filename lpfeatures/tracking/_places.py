@@ -14,6 +14,7 @@ from ..io._atomic import atomic_path
 
 ANSWER_SECONDS = 5
 _LONGEST_WAIT = 120  # seconds. Told to come back later than this, we give up and say so.
+_PLAIN = re.compile(r"[\w./-]+", re.ASCII)  # needs no quoting, and so no slow import of SQLAlchemy
 
 
 def without_credentials(uri: str) -> str:
@@ -35,12 +36,16 @@ def sqlite_file(uri: str) -> Path | None:
     """The file of a plain SQLite URI. One with options is left to MLflow."""
     if not uri.startswith("sqlite:///") or "?" in uri or uri.endswith((":memory:", "///")):
         return None
+    if _PLAIN.fullmatch(path := uri.removeprefix("sqlite:///")):
+        return Path(path).absolute()
     from sqlalchemy import make_url
 
     return Path(str(make_url(uri).database)).absolute()
 
 
 def sqlite_uri(file: Path) -> str:
+    if _PLAIN.fullmatch(file.as_posix()):
+        return f"sqlite:///{file.as_posix()}"
     from sqlalchemy import URL
 
     return URL.create("sqlite", database=file.as_posix()).render_as_string()

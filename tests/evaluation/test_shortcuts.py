@@ -33,6 +33,16 @@ def test_lightgbm_on_shared_bins_gives_the_scores_of_a_fit_of_its_own(rows):
         np.testing.assert_allclose(importances, alone.feature_importances_, rtol=1e-5)
 
 
+@pytest.mark.parametrize("rows", [4, 300])
+def test_the_loop_over_trees_gives_the_scores_of_scikit_learns_forest(rows):
+    rng = np.random.default_rng(rows)
+    train, test, y = awkward_columns(rows, rng), awkward_columns(50, rng), np.arange(rows) % 2
+    scores, importances = Fitter("rf", MODELS["rf"](), 7, train, y, test).scores(slice(0, 30))
+    forest = seeded(MODELS["rf"](), 7).fit(train[:, :30], y)
+    np.testing.assert_array_equal(scores, forest.predict_proba(test[:, :30])[:, 1])
+    np.testing.assert_allclose(importances, forest.feature_importances_)
+
+
 @given(st.lists(st.tuples(st.booleans(), st.integers(0, 20)), max_size=60))
 def test_the_metrics_are_scikit_learns(rows):
     y, scores = np.array([(False, 3), (True, 3), *rows]).T
