@@ -37,8 +37,8 @@ _LEAST_DRAWS = 2000  # in a round
 _PACE_POWER = 0.75  # layers share the draws by this power of their pace, so a quiet one gets some
 _MOST_CANDIDATES = 4_000_000  # drawn on a large network. More find more of the unlikely links
 
-# Activity spans orders of magnitude, so all but its smallest values count by their logarithm.
-_SCALE = partial(np.quantile, q=0.02)
+# Activity spans orders of magnitude, so all but its smallest fifth counts by its logarithm.
+_SCALE = partial(np.quantile, q=0.2)
 # No true link hides among a forecast's non-edges, so the hidden layer may be freer than a ranker's,
 # as far as there are links to learn from.
 _UNITS, _MOST_STEPS, _LINKS_A_STEP, _LEAST_PENALTY, _PENALTY_TIMES_LINKS = 32, 4000, 3, 3.0, 15_000

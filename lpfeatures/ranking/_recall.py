@@ -1,7 +1,7 @@
 """Scores kept for callers who ask about the same pairs in one layer after another.
 
 Most of a cell's cost is its pair's scores in every layer. So once pairs have been asked about in
-a few layers, they are scored in all at once, and the answers are kept.
+a second layer, they are scored in all at once, and the answers are kept.
 """
 
 import threading
@@ -12,8 +12,8 @@ import numpy as np
 from ..network._keys import contains, distinct, locate
 
 _MOST_CELLS = 2**24  # kept at a time: 128 MiB
-# One layer alone costs about a tenth of them all. Switching sooner wastes more if the caller stops.
-_LAYERS_BEFORE_ALL = 2
+# One layer alone costs up to a fifth of them all. Waiting longer wastes less if the caller stops.
+_LAYERS_BEFORE_ALL = 1
 _SAME_PAIRS = 0.5  # the share of a call's pairs that must have been asked about before
 
 
