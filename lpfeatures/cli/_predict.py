@@ -118,7 +118,7 @@ def _report(found: Any, request: Any, noun: str) -> None:
 def _show(table: Any, most: int) -> None:
     """One line a link, never folded, so that each can be read or searched whole."""
     if table.empty:
-        say("There is no link to list: every pair asked for is an edge.")
+        say("There is no link to list: every pair asked for is an edge, or cannot be one.")
         return
     shown = table.head(most).assign(score=table["score"].map("{:.3g}".format))
     lines = [list(shown.columns), *shown.to_numpy(dtype=object).tolist()]

@@ -17,8 +17,8 @@ from .tables._contents import BOTH, DIRECTED, UNDIRECTED
 from .tables._table import texts
 
 UNUSED_TIMES = (
-    "The rows have times: --timed (timed=True) keeps them, and --protocol time tests on the links "
-    "that came later."
+    "The rows have times: --timed (timed=True) keeps them, and `run --protocol time` tests on "
+    "the links that came later."
 )
 
 

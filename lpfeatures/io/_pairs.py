@@ -1,6 +1,7 @@
 """Users' files of node pairs."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -48,7 +49,9 @@ def read_pairs(
 
 
 def pairs_of(table: Table, options: Options, nodes: Collection[Any] = ()) -> pd.DataFrame:
-    layout = lay_out(table, Request(options.columns, options.asked, guess_pairs, as_typed=True))
+    prefixed = len(nodes) > 0 and all(isinstance(node, str) and ":" in node for node in nodes)
+    asked = replace(options.asked, two_mode=prefixed)  # the network has settled that
+    layout = lay_out(table, Request(options.columns, asked, guess_pairs, as_typed=True))
     layout.check_rows()
     texts: dict[str, Any] = {
         x: layout.column(x) for x in ("source", "target", "layer") if x in layout.places
@@ -63,8 +66,9 @@ def pairs_of(table: Table, options: Options, nodes: Collection[Any] = ()) -> pd.
         if not (binary := np.isin(labels, (0, 1))).all():
             raise layout.rows.fault(binary.argmin(), "has another label than 0 or 1", "Mend it.")
         frame["label"] = labels.astype(int)
-    if len(nodes) and all(isinstance(node, str) and ":" in node for node in nodes):
-        kinds = layout.kinds or list(dict.fromkeys(node.partition(":")[0] for node in nodes))
+    if prefixed:
+        known = list(dict.fromkeys(node.partition(":")[0] for node in nodes))
+        kinds = layout.kinds if layout.kinds and set(layout.kinds) <= set(known) else known
         if len(kinds) == 2 and not frame["source"].isin(nodes).any():
             for role, kind in zip(("source", "target"), kinds, strict=True):
                 frame[role] = f"{kind}:" + frame[role]

@@ -119,8 +119,8 @@ def _births(rows: Rows, nodes: Nodes, notes: list[str]) -> np.ndarray:
     """The time from which each node is known. The rows' times are checked on the way."""
     if rows.time is None or (missing := np.isnan(rows.time)).all():
         raise InputError(
-            "No row has a time. Name the column that holds it `time`, or leave out timed=True "
-            "(--timed)."
+            "No row has a time. Name the column that holds it `time`. A network without times "
+            "can be read without timed=True (--timed), but not forecast."
         )
     timed = np.bincount(rows.layer[~missing], minlength=len(rows.layers)) > 0
     if (gaps := np.flatnonzero(missing & timed[rows.layer])).size:

@@ -155,7 +155,8 @@ def _table(net: IndexedNetwork, given: Any, what: str, label: int) -> pd.DataFra
         given = pd.DataFrame(dict(zip(_ROLES, split_rows(rows, width, remedy), strict=False)))
     if "layer" not in given and len(net.keys) > 1:
         raise InputError(
-            f"The {what} names no layer, and the network has {len(net.keys)}. Add a column 'layer'."
+            f"The table of the {what} names no layer, and the network has {len(net.keys)}. Add a "
+            "column 'layer'."
         )
     layer = given["layer"] if "layer" in given else [net.layers.as_tuple[0]] * len(given)
     columns = map(as_array, (*pair_columns(given), layer))

@@ -59,7 +59,9 @@ def named_layout(names: list[str], rows: Table, request: Request) -> Layout:
     if "source" not in places or "target" not in places:
         places |= ends_by_content(names, _left(free, places), rows, places)
     take_time(_left(free, places), rows, dates, places, request)
-    if not (settled or groups or request.as_typed):
+    if request.as_typed and not settled:
+        _take_beside_pairs(_left(free, places), rows, places)
+    elif not (settled or groups):
         groups = _take_spare(names, _left(free, places, false), rows, places, request)
     amount = take_amount(_left(free, places, *groups.values()), rows, places, request)
 
@@ -154,6 +156,22 @@ def _same_groups(rows: Table, first: int, second: int) -> bool:
 def _is_measure(name: str) -> bool:
     words = words_of(name)
     return plain(name) in _words.AMOUNTS or bool(words and {words[0], words[-1]} & _words.MEASURES)
+
+
+def _take_beside_pairs(spare: Names, rows: Table, places: dict[str, int]) -> None:
+    """A table of pairs may hold anything else, so only a name gives a column a role."""
+    for place, name in spare.items():
+        if len(rows.values(place)) == 2 and _is_label(rows, place):
+            if "label" not in places and plain(name) in _words.LABELS:
+                places["label"] = place
+                rows.notes.append(f"{name!r} says which rows are edges.")
+            elif "label" not in places:
+                rows.notes.append(
+                    f"{name!r} is not used. If it says which rows are edges, give "
+                    f"{flag(f'label={name}')}."
+                )
+        elif plain(name) in _words.LAYERS and not holds.holds_numbers(rows, place):
+            places.setdefault("layer", place)
 
 
 def _take_spare(

@@ -46,6 +46,12 @@ LAYERS = _set("""
     relazione strato livello laag relatie soort relacja warstwa rodzaj katman ilişki
     слой тип связь отношение 层 类型 关系 種類 関係 관계 유형
 """)
+# In a table of pairs, these name the column of 0 and 1 that says which are edges.
+LABELS = _set("""
+    link islink haslink linked edge hasedge connected class truth groundtruth ytrue positive
+    kante klasse existiert lien classe étiquette existe enlace clase etiqueta rótulo etichetta
+    метка 标签 ラベル 레이블
+""")
 WEIGHTS = _set("gewicht poids peso waga vikt vægt ağırlık вес 权重 重み 가중치")
 # Amounts that serve as weights on request. Unlike a weight of 0, their 0 may still be an edge.
 AMOUNTS = _set("""
