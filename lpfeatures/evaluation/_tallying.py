@@ -32,6 +32,7 @@ def tallied(
     split: Split, layers: list[int], which: str, methods: Methods, threads: int, report: Report
 ) -> pd.DataFrame:
     """A row for each method and layer, less `repeat` and `hide`, indexed by layer position."""
+    _keep_freed_memory()
     candidates, k = Candidates(split, which, layers), split.k[layers]
     tallies = {name: Tally(k) for name in methods.names}
     ranked, reachable, done = np.zeros(len(layers), int), np.zeros(len(layers), int), 0
@@ -56,3 +57,12 @@ def tallied(
     table["heuristic"] = list(tallies) * len(layers)
     table["accuracy"] = np.column_stack([tally.accuracy() for tally in tallies.values()]).ravel()
     return table[table["k"] > 0]
+
+
+def _keep_freed_memory() -> None:
+    """Spare each block's temporary arrays their page faults, which can take half of the time.
+
+    glibc returns free memory to the system beyond twice the largest allocation freed so far, of up
+    to 32 MiB (see M_MMAP_THRESHOLD in mallopt(3)). This one is never touched, so it costs nothing.
+    """
+    np.empty(31 * 2**20, np.uint8)
