@@ -81,9 +81,9 @@ class Task:
         """
         return resembling(inputs, self.candidates(inputs, exercise.spaces), rate, rng)
 
-    def recipe(self, net: IndexedNetwork, cells: "Cells") -> "Recipe | None":
-        """How these examples are to be trained on, if not in the usual way."""
-        return None
+    def recipe(self, net: IndexedNetwork, cells: "Cells") -> "Recipe":
+        """How these examples are to be trained on."""
+        raise NotImplementedError
 
     def calibrated(self, model: Model, cells: "Cells", held: np.ndarray) -> Model:
         """The model with honest scores. `held` is each cell's log-odds from an unseen fit."""

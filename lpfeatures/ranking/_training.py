@@ -85,13 +85,12 @@ def train(
     values: np.ndarray,
     seed: int,
     threads: int,
-    recipe: Recipe | None = None,
+    recipe: Recipe,
 ) -> tuple[Model, np.ndarray]:
     """The model, and each cell's log-odds from candidates that never saw its pair.
 
     `values` has a row for each of `inputs`.
     """
-    recipe = recipe or Recipe()
     scale = _scales(values, recipe)
     z, centre, spread = _standardise(squash(values, scale), np.array([x.of_layer for x in inputs]))
     data = _Examples(z, cells.hidden, cells.weight * _layer_weights(cells, recipe.size_power))

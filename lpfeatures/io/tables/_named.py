@@ -162,10 +162,12 @@ def _take_beside_pairs(spare: Names, rows: Table, places: dict[str, int]) -> Non
     """A table of pairs may hold anything else, so only a name gives a column a role."""
     for place, name in spare.items():
         if len(rows.values(place)) == 2 and _is_label(rows, place):
-            if "label" not in places and plain(name) in _words.LABELS:
+            if "label" in places:
+                continue
+            if plain(name) in _words.LABELS:
                 places["label"] = place
                 rows.notes.append(f"{name!r} says which rows are edges.")
-            elif "label" not in places:
+            else:
                 rows.notes.append(
                     f"{name!r} is not used. If it says which rows are edges, give "
                     f"{flag(f'label={name}')}."
