@@ -189,7 +189,7 @@ def _one_repeat(
         for features in sets:
             key = {"model": name, "features": features, "repeat": repeat}
             if varies[columns := matrices.columns(features)].any():
-                scores, shares = fitter.scores(columns)
+                scores, shares = fitter.scores(columns, threads)
                 result.importances += [key | row for row in matrices.importances(features, shares)]
             else:  # nothing to learn, and naive Bayes would give NaN
                 scores = np.zeros(len(rows.y_test))

@@ -1,5 +1,7 @@
 """What stands in for scikit-learn, for speed, gives scikit-learn's figures."""
 
+import warnings
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -33,11 +35,14 @@ def test_lightgbm_on_shared_bins_gives_the_scores_of_a_fit_of_its_own(rows):
         np.testing.assert_allclose(importances, alone.feature_importances_, rtol=1e-5)
 
 
-@pytest.mark.parametrize("rows", [4, 300])
-def test_the_loop_over_trees_gives_the_scores_of_scikit_learns_forest(rows):
+@pytest.mark.parametrize(("rows", "threads"), [(4, 1), (300, 1), (999, 2)])
+def test_the_loop_over_trees_gives_the_scores_of_scikit_learns_forest(rows, threads):
     rng = np.random.default_rng(rows)
     train, test, y = awkward_columns(rows, rng), awkward_columns(50, rng), np.arange(rows) % 2
-    scores, importances = Fitter("rf", MODELS["rf"](), 7, train, y, test).scores(slice(0, 30))
+    filters = list(warnings.filters)
+    fitter = Fitter("rf", MODELS["rf"](), 7, train, y, test)
+    scores, importances = fitter.scores(slice(0, 30), threads)
+    assert warnings.filters == filters
     forest = seeded(MODELS["rf"](), 7).fit(train[:, :30], y)
     np.testing.assert_array_equal(scores, forest.predict_proba(test[:, :30])[:, 1])
     np.testing.assert_allclose(importances, forest.feature_importances_)
