@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import closing, contextmanager, nullcontext
+from contextlib import closing, contextmanager
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -13,12 +13,13 @@ import pandas as pd
 from .._errors import InputError, warn
 from .._runtime import core_count
 from ..evaluation._baselines import TOP_K_COLUMNS, run_baselines
+from ..evaluation._cluster import connect
 from ..evaluation._cuts import TIME_COLUMNS, protocol_note
 from ..evaluation._models import MODELS
 from ..evaluation._one_layer import LayerResult
 from ..evaluation._selection import chosen_layers
 from ..evaluation._supervised import auroc_table
-from ..evaluation._workers import connect, run_layers, starts_workers
+from ..evaluation._workers import run_layers
 from ..io._atomic import atomic_path
 from ..network._multiplex import indexed
 from ..results._assembly import assemble, facts_of
@@ -139,15 +140,11 @@ class Job:
         title += f" ({len(done):,} done before)" if done else ""
         if not left:
             return [done[layer] for layer in self.layers]
-        jobs, scheduler, tracker = (
-            self._setting.jobs,
-            self._setting.scheduler,
-            self._setting.tracker,
-        )
-        results = run_layers(self.network, self.plan, left, jobs, scheduler)
-        idle = scheduler is not None or starts_workers(self.net, self.plan, left, jobs)
-        store = tracker.connecting(self.config.experiment, idle=idle) if tracker else nullcontext()
-        with stage(title) as progress, store, closing(results):
+        setting = self._setting
+        if setting.tracker is not None:
+            setting.tracker.connect(self.config.experiment)
+        results = run_layers(self.network, self.plan, left, setting.jobs, setting.scheduler)
+        with stage(title) as progress, closing(results):
             progress(len(done), len(self.layers))
             for result in results:
                 self.folder.save_part(f"layer-{result.layer}", asdict(result))

@@ -1,13 +1,11 @@
 """A command's logging, with as much of it as can be done while the command does something else."""
 
 import sys
-import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._errors import InputError
 from ._aside import Aside, Progress
 from ._manners import quiet_mlflow
 from ._places import empty_store, sqlite_file
@@ -80,8 +78,8 @@ class Tracker:
         return self
 
     def __exit__(self, *error: object) -> None:
-        if (aside := self._aside) is not None:
-            aside.close()
+        if self._aside is not None:
+            self._aside.close()
 
     def _ask(self, method: str, progress: Progress | None, *arguments: Any) -> Any:
         if self._aside is not None:
@@ -95,30 +93,10 @@ class Tracker:
         else:
             self.places |= {x: self._ask("check", None, x) for x in experiments}
 
-    @contextmanager
-    def connecting(self, experiment: str | None, *, idle: bool) -> Iterator[None]:
-        """Make the store while the block trains. `idle` says that it only waits for workers.
-
-        Then a thread does as well, and leaves the second process's memory to them. A block that
-        fails, as on Ctrl-C, does not wait for the store.
-        """
-        if not idle:
-            if self._aside is not None:
-                self._aside.tell("connect", experiment)
-            yield
-            return
-        thread = threading.Thread(target=self._take_over, args=(experiment,), daemon=True)
-        thread.start()
-        yield
-        thread.join()
-
-    def _take_over(self, experiment: str | None) -> None:
-        if (aside := self._aside) is not None:
-            with suppress(InputError):  # a store that it has nearly made is not made twice
-                aside.ask("connect", None, experiment)
-            self._aside = None
-            aside.close()
-        self._books.connect(experiment, None)
+    def connect(self, experiment: str | None) -> None:
+        """Start to make the store while the layers train."""
+        if self._aside is not None:
+            self._aside.tell("connect", experiment)
 
     def begin(self, experiment: str | None, results: "Results", manifest: dict[str, Any]) -> None:
         """Start on the runs while the report is drawn. `log` adds whatever they lack."""

@@ -45,7 +45,7 @@ def test_workers_start_only_for_work_that_repays_them(monkeypatch):
     def refuse(*arguments, **options):
         raise RuntimeError("workers")
 
-    monkeypatch.setattr("lpfeatures.evaluation._workers.Parallel", refuse)
+    monkeypatch.setattr("lpfeatures.evaluation._workers.shared_out", refuse)
     assert len(lp.evaluate_supervised(networks.related(), n_jobs=2)) == 36
     with pytest.raises(RuntimeError, match="workers"):
         lp.evaluate_supervised(networks.related(), n_jobs=2, repeats=50)
@@ -126,7 +126,7 @@ def test_a_dask_cluster_gives_the_local_figures_even_when_a_worker_is_killed():
 
 
 def test_a_scheduler_that_does_not_answer_is_a_clear_error(monkeypatch):
-    monkeypatch.setattr("lpfeatures.evaluation._workers._CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("lpfeatures.evaluation._cluster._CONNECT_SECONDS", 0.3)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         with pytest.raises(lp.InputError, match="No Dask scheduler answers"):
