@@ -14,9 +14,9 @@ from sklearn.tree import DecisionTreeClassifier
 from .._runtime import thread_map
 from ._ranked_trees import Columns, tree_scores
 
-# Rows or columns from which sorting at every node is most of a forest's time. A smaller layer has
-# few test rows, so other random draws would show in its figures: it keeps scikit-learn's.
-_LARGE = 1000
+# From either of these on, sorting at every node is most of a forest's time. A smaller layer has
+# under 100 test rows, so other random draws would show in its figures: it keeps scikit-learn's.
+_LARGE_ROWS, _LARGE_COLUMNS = 400, 1000
 _MOST_THREADS = 2  # for a small forest, where half of a tree's time is checks that hold the GIL
 _BATCHES = 10  # of a large forest's trees. Each is summed by itself, whatever the threads
 
@@ -30,7 +30,7 @@ def fits_trees(values: np.ndarray) -> bool:
 
 
 def is_large(train: np.ndarray) -> bool:
-    return max(train.shape) >= _LARGE
+    return len(train) >= _LARGE_ROWS or train.shape[1] >= _LARGE_COLUMNS
 
 
 def forest_scores(

@@ -77,7 +77,8 @@ def _grow(
     nodes = [(0, len(rows), 0, len(test))]  # each a stretch of `rows`, and one of `asked`
     while nodes:
         start, end, first, last = nodes.pop()
-        here, total = rows[start:end], 0
+        here = rows[start:end]
+        total: Any = np.int64(0)  # a plain 0 would have `_best_cut` compiled twice
         for row in here:
             total += mass[row]
         size, edges = total & _ROWS, total >> _EDGE

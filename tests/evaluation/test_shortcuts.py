@@ -35,7 +35,7 @@ def test_lightgbm_on_shared_bins_gives_the_scores_of_a_fit_of_its_own(rows):
         np.testing.assert_allclose(importances, alone.feature_importances_, rtol=1e-5)
 
 
-@pytest.mark.parametrize(("rows", "threads"), [(4, 1), (300, 1), (999, 2)])
+@pytest.mark.parametrize(("rows", "threads"), [(4, 1), (300, 1), (399, 2)])
 def test_the_loop_over_trees_gives_the_scores_of_scikit_learns_forest(rows, threads):
     rng = np.random.default_rng(rows)
     train, test, y = awkward_columns(rows, rng), awkward_columns(50, rng), np.arange(rows) % 2
