@@ -40,6 +40,7 @@ class Side:
         before = _children_seconds()
         with tempfile.TemporaryDirectory() as folder:
             settings = {"PYTHONPATH": str(self.checkout), "MLFLOW_DISABLE_TELEMETRY": "true"}
+            settings["PYTHONDONTWRITEBYTECODE"] = ""  # an installed package has its bytecode too
             if self.cold:
                 settings["NUMBA_CACHE_DIR"] = str(Path(folder, "kernels"))
             with patch.dict(os.environ, settings):

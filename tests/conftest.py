@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -6,6 +7,8 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+gc.set_threshold(100_000)  # each search for garbage walks through all the loaded libraries
 
 # No test reaches the network, or the store of whoever runs it.
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
