@@ -24,12 +24,12 @@ from measure import measure
 import lpfeatures as lp
 from lpfeatures._runtime import core_count
 from lpfeatures.evaluation._baselines import BaselinePlan
-from lpfeatures.evaluation._cuts import Window, default_horizon, future_split, tested_windows
-from lpfeatures.features._temporal_scores import DECAYED_NAMES
+from lpfeatures.evaluation._forecaster_rows import forecaster_rows
+from lpfeatures.evaluation._ranker_rows import ranker_rows
+from lpfeatures.features.families.temporal._scores import DECAYED_NAMES
 from lpfeatures.network._keys import contains
 from lpfeatures.network._multiplex import indexed
-from lpfeatures.ranking._evaluate import ranker_rows
-from lpfeatures.ranking._forecast_rows import forecaster_rows
+from lpfeatures.sampling._windows import Window, default_horizon, future_split, tested_windows
 
 NAMES = {
     "accuracy": ["collegemsg", "copenhagen", "noise"],

@@ -24,10 +24,10 @@ from sklearn.metrics import roc_auc_score
 import lpfeatures as lp
 from lpfeatures._runtime import core_count
 from lpfeatures.evaluation._baselines import BaselinePlan
-from lpfeatures.evaluation._hiding import hide_edges
+from lpfeatures.evaluation._ranker_rows import ranker_rows
 from lpfeatures.network._keys import contains, key_ends
 from lpfeatures.network._multiplex import indexed
-from lpfeatures.ranking._evaluate import ranker_rows
+from lpfeatures.sampling._hiding import hide_edges
 
 NETWORKS = {
     "accuracy": [

@@ -6,13 +6,16 @@ The names in ``__all__`` are the public API. Everything under the subpackages is
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING, Any
 
+from ._legacy import serve_moved_modules as _serve_moved_modules
 from ._version import __version__ as __version__
+
+_serve_moved_modules()
 
 # Names load on first use, so that `lpfeatures --help` waits for no numerical library.
 _HOMES = {
     "AllFeatures": "features._transformers",
-    "AttributeFeatures": "features._attributes",
-    "DirectionFeatures": "features._direction",
+    "AttributeFeatures": "features.families._attributes",
+    "DirectionFeatures": "features.families._direction",
     "ExtraFeatures": "features._extra",
     "InputError": "_errors",
     "InputWarning": "_errors",
@@ -23,17 +26,17 @@ _HOMES = {
     "Multiplex": "network._multiplex",
     "MultiplexFeatures": "features._transformers",
     "TemporalFeatures": "features._temporal",
-    "WeightFeatures": "features._weights",
+    "WeightFeatures": "features.families._weights",
     "evaluate_heuristics": "evaluation._baselines",
-    "evaluate_split": "ranking._split",
+    "evaluate_split": "evaluation.splits._evaluate",
     "evaluate_supervised": "evaluation._supervised",
     "layer_correlation": "features._scoring",
     "load_dataset": "datasets._public",
     "log_ranker": "tracking._ranker_model",
     "log_to_mlflow": "tracking._from_tables",
     "make_multiplex": "datasets._synthetic",
-    "make_future_pairs": "evaluation._pairs",
-    "make_pairs": "evaluation._pairs",
+    "make_future_pairs": "sampling._pairs",
+    "make_pairs": "sampling._pairs",
     "plot_auroc": "reporting._figures",
     "plot_correlation": "reporting._figures",
     "plot_sweep": "reporting._figures",
@@ -51,12 +54,9 @@ if TYPE_CHECKING:
     from .datasets._public import load_dataset as load_dataset
     from .datasets._synthetic import make_multiplex as make_multiplex
     from .evaluation._baselines import evaluate_heuristics as evaluate_heuristics
-    from .evaluation._pairs import make_future_pairs as make_future_pairs
-    from .evaluation._pairs import make_pairs as make_pairs
     from .evaluation._supervised import evaluate_supervised as evaluate_supervised
     from .evaluation._top_k import top_k_accuracy as top_k_accuracy
-    from .features._attributes import AttributeFeatures as AttributeFeatures
-    from .features._direction import DirectionFeatures as DirectionFeatures
+    from .evaluation.splits._evaluate import evaluate_split as evaluate_split
     from .features._extra import ExtraFeatures as ExtraFeatures
     from .features._scoring import layer_correlation as layer_correlation
     from .features._scoring import score_pairs as score_pairs
@@ -64,16 +64,19 @@ if TYPE_CHECKING:
     from .features._transformers import AllFeatures as AllFeatures
     from .features._transformers import MonoplexFeatures as MonoplexFeatures
     from .features._transformers import MultiplexFeatures as MultiplexFeatures
-    from .features._weights import WeightFeatures as WeightFeatures
+    from .features.families._attributes import AttributeFeatures as AttributeFeatures
+    from .features.families._direction import DirectionFeatures as DirectionFeatures
+    from .features.families._weights import WeightFeatures as WeightFeatures
     from .io._read import read_multiplex as read_multiplex
     from .network._multiplex import Multiplex as Multiplex
     from .ranking._forecaster import LinkForecaster as LinkForecaster
     from .ranking._ranker import LinkRanker as LinkRanker
-    from .ranking._split import evaluate_split as evaluate_split
     from .reporting._figures import plot_auroc as plot_auroc
     from .reporting._figures import plot_correlation as plot_correlation
     from .reporting._figures import plot_sweep as plot_sweep
     from .reporting._figures import plot_top_k as plot_top_k
+    from .sampling._pairs import make_future_pairs as make_future_pairs
+    from .sampling._pairs import make_pairs as make_pairs
     from .tracking._from_tables import log_to_mlflow as log_to_mlflow
     from .tracking._ranker_model import log_ranker as log_ranker
 

@@ -1,14 +1,51 @@
-"""What keeps the files of earlier releases opening. tests/release holds samples of them.
+"""What keeps the pickles of earlier releases loading. tests/release holds samples of them.
 
-Their pickles name private classes, so a class that moves must stay importable where it was.
+A pickle names each class by its private module. When such a class moves, enter it in `MOVED`.
 """
 
 import inspect
+import sys
 from collections.abc import Mapping
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from types import ModuleType
 from typing import Any
 
 # Earlier versions that gave the same figures, so that their half-finished runs can be resumed.
 RESUMABLE = ("0.1.0",)
+
+# For each module that is gone, its pickled classes and the modules that hold them now.
+MOVED = {
+    "evaluation._cuts": {"Window": "sampling._windows"},
+    "features._attributes": {"AttributeFeatures": "features.families._attributes"},
+    "features._direction": {"DirectionFeatures": "features.families._direction"},
+    "features._weights": {"WeightFeatures": "features.families._weights"},
+    "ranking._forecast_task": {"FutureLinks": "ranking.forecast._task"},
+    "ranking._missing": dict.fromkeys(("MissingLinks", "NewNodes"), "ranking.missing._task"),
+    "ranking._model": {"Model": "ranking.learning._model"},
+}
+
+
+class _MovedModules:
+    """An import hook that stands in for the modules of `MOVED`."""
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        package, _, module = name.partition(".")
+        if package != __package__ or module not in MOVED:
+            return None
+        return ModuleSpec(name, self)  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        """Python makes the empty module."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        for name, home in MOVED[module.__name__.partition(".")[2]].items():
+            setattr(module, name, getattr(import_module(f"{__package__}.{home}"), name))
+
+
+def serve_moved_modules() -> None:
+    """Let the old names be imported. The hook comes first, so no stale file can answer."""
+    sys.meta_path.insert(0, _MovedModules())
 
 
 def upgraded(instance: object, state: Mapping[str, Any]) -> dict[str, Any]:

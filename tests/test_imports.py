@@ -14,8 +14,8 @@ import lpfeatures as lp
 
 PACKAGE = Path(lp.__file__).parent
 FOLDERS = [
-    *("network", "io", "datasets", "heuristics", "features"),
-    *("evaluation", "ranking", "results", "reporting", "tracking", "jobs", "cli"),
+    *("network", "io", "datasets", "heuristics", "sampling", "features"),
+    *("ranking", "evaluation", "results", "reporting", "tracking", "jobs", "cli"),
 ]
 ONLY_IN = {"matplotlib": "reporting", "mlflow": "tracking", "typer": "cli"}
 
@@ -78,8 +78,8 @@ def test_kernels_run_where_their_cache_cannot_be_written(tmp_path):
     copy = shutil.copytree(
         PACKAGE, tmp_path / "lpfeatures", ignore=shutil.ignore_patterns("__pycache__")
     )
-    for folder in [copy, *(copy / name for name in FOLDERS)]:
-        (folder / "__pycache__").touch()
+    for init in list(copy.rglob("__init__.py")):
+        (init.parent / "__pycache__").touch()
     (tmp_path / "home").touch()
     environment = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"}
     environment |= dict.fromkeys(("HOME", "XDG_CACHE_HOME"), str(tmp_path / "home"))

@@ -4,9 +4,8 @@ from contextlib import AbstractContextManager
 from typing import Any
 
 from numba.core import event
+from rich.console import Console
 from rich.text import Text
-
-from ._terminal import err
 
 _NOTICE = "Compiling kernels, which only the first use after installing waits for"
 
@@ -14,7 +13,8 @@ _NOTICE = "Compiling kernels, which only the first use after installing waits fo
 class _Listener(event.Listener):
     """numba tells of a function only if its cache lacks it."""
 
-    def __init__(self) -> None:
+    def __init__(self, console: Console) -> None:
+        self._console = console
         self._areas: set[str] = set()
 
     def on_start(self, event: Any) -> None:
@@ -23,11 +23,11 @@ class _Listener(event.Listener):
         if package == "lpfeatures" and area not in self._areas:
             words = f"  {area} ..." if self._areas else f"{_NOTICE} ...\n  {area} ..."
             self._areas.add(area)
-            err.print(Text(words, "dim"), soft_wrap=True)
+            self._console.print(Text(words, "dim"), soft_wrap=True)
 
     def on_end(self, event: Any) -> None:
         pass
 
 
-def announcing_compilation() -> AbstractContextManager[object]:
-    return event.install_listener("numba:compile", _Listener())
+def announcing_compilation(console: Console) -> AbstractContextManager[object]:
+    return event.install_listener("numba:compile", _Listener(console))

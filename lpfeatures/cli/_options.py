@@ -12,7 +12,7 @@ from typing import Annotated, Any, NamedTuple, get_args
 import typer
 
 from .._errors import InputError
-from ..datasets._public import DATASETS
+from ..datasets._names import DATASETS
 from ..heuristics._options import OPTIONS
 
 

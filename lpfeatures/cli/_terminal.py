@@ -92,7 +92,7 @@ def importing() -> Iterator[None]:
     if "numba" in sys.modules:
         from ._compiling import announcing_compilation
 
-        until_the_end.enter_context(announcing_compilation())
+        until_the_end.enter_context(announcing_compilation(err))
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from ..io._options import Options
 from ..io._source import Source, read_file
 from ..io.tables._table import Table
 from ..network._multiplex import Multiplex
-from ._public import SPLIT_DATASETS, SPLITS
+from ._names import SPLIT_DATASETS, SPLITS
 
 _TRIPLE = {"source": 0, "target": 2, "layer": 1}
 

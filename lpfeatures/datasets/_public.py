@@ -9,18 +9,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._errors import InputError, check_choice
+from ._names import DATASETS, SPLIT_DATASETS, SPLITS
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from ..network._multiplex import Multiplex
-
-DATASETS = (
-    *("aarhus", "codex-s", "collegemsg", "ctd", "drosophila", "eu-air", "fao-trade", "kinship"),
-    *("london", "pierre-auger", "umls", "vickers"),
-)
-SPLIT_DATASETS = ("codex-s", "kinship", "umls")  # published as train, valid and test
-SPLITS = ("train", "valid", "test")
 
 _TIMEOUT = (5, 30)  # seconds to connect, and between two pieces of the answer
 

@@ -1,1 +1,1 @@
-"""Negative sampling, metrics, models and the two experiments."""
+"""Metrics, classifiers, the two experiments, and users' own splits."""

@@ -9,16 +9,18 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError, check_choice, check_count, check_number, warn
+from .._progress import Progress, Report
 from .._runtime import Seed, as_seed, core_count, serial_blas
 from ..features._matrix import announce_paths
 from ..heuristics._scorer import ScoreOptions
 from ..network._indexed import IndexedNetwork
 from ..network._multiplex import Multiplex, indexed
-from ._cuts import TIME_COLUMNS, future_split, protocol_note, tested_windows
+from ..network._selection import chosen_layers
+from ..sampling._hiding import CANDIDATES, Split, by_direction, hide_edges, unit_count
+from ..sampling._windows import TIME_COLUMNS, future_split, protocol_note, tested_windows
 from ._heuristic_methods import heuristic_methods
-from ._hiding import CANDIDATES, Split, by_direction, hide_edges, unit_count
-from ._selection import NO_TIMES, PROTOCOLS, Progress, chosen_layers, with_skipped
-from ._tallying import TOP_K_COLUMNS, Methods, Report, tallied
+from ._selection import NO_TIMES, PROTOCOLS, with_skipped
+from ._tallying import TOP_K_COLUMNS, Methods, tallied
 
 _STEPS_A_JOB = 1000  # of progress
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError, check_choices
-from ..features._temporal_scores import DECAYED_NAMES, decayed_scores
+from ..features.families.temporal._scores import DECAYED_NAMES, decayed_scores
 from ..heuristics._scorer import ScoreOptions, Scorer, evaluate, scores_of
 from ..network._indexed import IndexedNetwork
-from ._hiding import Split
+from ..sampling._hiding import Split
 from ._tallying import Methods
 
 

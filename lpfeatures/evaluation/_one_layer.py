@@ -14,14 +14,14 @@ from ..features._sets import make_transformer
 from ..heuristics._scorer import ScoreOptions, Scorer
 from ..network._indexed import IndexedNetwork
 from ..network._multiplex import Multiplex, indexed
-from ._cuts import future_split, last_windows, tested_windows
+from ..sampling._hiding import by_direction
+from ..sampling._negatives import SAMPLERS
+from ..sampling._pairs import TRAINING_WINDOWS, future_pairs, make_future_pairs, make_pairs
+from ..sampling._windows import future_split, last_windows, tested_windows
 from ._feature_sets import Matrices, checked_sets, default_sets, parts_of
 from ._fitting import Fitter
-from ._hiding import by_direction
 from ._metrics import ranking_metrics
 from ._models import MODELS, as_models, seeded
-from ._negatives import SAMPLERS
-from ._pairs import TRAINING_WINDOWS, future_pairs, make_future_pairs, make_pairs
 from ._selection import NO_TIMES, PROTOCOLS
 
 PAPER_CAVEAT = (

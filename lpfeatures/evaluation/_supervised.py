@@ -6,14 +6,16 @@ from typing import Any
 import pandas as pd
 
 from .._errors import warn
+from .._progress import Progress
 from .._runtime import Seed, as_seed
 from ..heuristics._scorer import ScoreOptions
 from ..network._multiplex import Multiplex, indexed
-from ._cuts import TIME_COLUMNS, protocol_note
+from ..network._selection import chosen_layers
+from ..sampling._windows import TIME_COLUMNS, protocol_note
 from ._models import MODELS
 from ._one_layer import AUROC_COLUMNS, LayerResult, Plan
-from ._selection import Progress, chosen_layers, with_skipped
-from ._workers import run_layers
+from ._selection import with_skipped
+from .parallel._workers import run_layers
 
 
 def evaluate_supervised(

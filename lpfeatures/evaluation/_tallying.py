@@ -6,16 +6,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from .._progress import Report
 from .._runtime import thread_map
-from ._hiding import Candidates, Split
-from ._top_k import HIDDEN, KNOWN, Tally
+from ..sampling._hiding import HIDDEN, KNOWN, Candidates, Split
+from ._top_k import Tally
 
 TOP_K_COLUMNS = (
     *("layer", "heuristic", "repeat", "accuracy", "chance"),
     *("k", "n_candidates", "candidates", "hide", "paths"),
 )
-
-Report = Callable[[float], None]  # called with the share of some work that is done
 
 
 class Methods(NamedTuple):

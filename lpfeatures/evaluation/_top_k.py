@@ -7,8 +7,7 @@ import numpy as np
 from .._errors import InputError
 from .._runtime import kernel
 from ..features._base import is_edge
-
-NON_EDGE, HIDDEN, KNOWN = 0, 1, 2  # what a pair is in a layer; a known edge is not ranked
+from ..sampling._hiding import HIDDEN, NON_EDGE
 
 _NOISE = 1e-12  # scores closer than this share of their size are tied
 _LOWEST = -1e300  # fills the heaps at first

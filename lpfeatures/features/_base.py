@@ -10,9 +10,9 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from .._errors import InputError, LeakageWarning, check_choice, warn
+from .._functions import portable
 from .._legacy import upgraded
 from .._runtime import Seed, as_seed, core_count
-from ..heuristics._custom import portable
 from ..heuristics._graph import Graph
 from ..heuristics._scorer import ScoreOptions, Scorer
 from ..network._indexed import IndexedNetwork

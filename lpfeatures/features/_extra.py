@@ -9,8 +9,8 @@ from ..heuristics._scorer import Scorer
 from ._base import ColumnSource
 from ._matrix import NamedColumns
 from ._meaning import Named
-from ._structure import Structure, check_layers
 from ._transformers import CorrelatedTransformer
+from .families.structure._columns import Structure, check_layers
 
 
 class ExtraFeatures(CorrelatedTransformer):

@@ -7,11 +7,11 @@ from typing import Any
 from .._errors import check_choice
 from ..network._indexed import IndexedNetwork
 from ..network._multiplex import Multiplex, indexed
-from ._attributes import AttributeFeatures
-from ._direction import DirectionFeatures
 from ._temporal import TemporalFeatures
 from ._transformers import FEATURE_SETS as FEATURE_SETS
-from ._weights import WeightFeatures
+from .families._attributes import AttributeFeatures
+from .families._direction import DirectionFeatures
+from .families._weights import WeightFeatures
 
 SETS: dict[str, Any] = {
     **FEATURE_SETS,

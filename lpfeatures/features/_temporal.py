@@ -11,7 +11,7 @@ from ..network._indexed import IndexedNetwork
 from ._base import ColumnSource, HidingTransformer
 from ._matrix import NamedColumns
 from ._meaning import Named
-from ._temporal_inputs import TemporalInputs
+from .families.temporal._columns import TemporalInputs
 
 
 class TemporalFeatures(HidingTransformer):

@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-from joblib import wrap_non_picklable_objects
 from scipy import sparse
 
 from .._errors import InputError
@@ -24,13 +23,6 @@ def own_scores(given: Mapping[str, Callable[..., Any]] | None) -> dict[str, Scor
                 f"'my_{name}'."
             )
     return {name: Score(_Guarded(name, function)) for name, function in (given or {}).items()}
-
-
-def portable(given: Any) -> Any:
-    """The option `scores` in a form that `pickle` takes, lambdas too, and loads as it was."""
-    if not isinstance(given, Mapping):
-        return given
-    return {name: wrap_non_picklable_objects(f, keep_wrapper=False) for name, f in given.items()}
 
 
 class _Guarded:

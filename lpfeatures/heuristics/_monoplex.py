@@ -9,8 +9,8 @@ import numpy as np
 from ._graph import Graph
 from ._maxima import largest_product, largest_shared
 from ._neighbours import HDI, HPI, JACCARD, LHN, SALTON, SORENSEN, shares
-from ._paths import Solver, katz, path_maximum, path_scores, rooted_pagerank
 from ._walks import largest_three_steps, steps_apart, three_steps
+from .paths._scores import Solver, katz, path_maximum, path_scores, rooted_pagerank
 
 
 class Pairs:

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar
 
 from .._errors import InputError, check_choice, check_number
+from .._functions import portable
 
 PATH_METHODS = ("auto", "exact", "approximate")
 NULL_MODELS = ("er", "degree")
@@ -180,8 +181,6 @@ class ScoreOptions:
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        from ._custom import portable
-
         return type(self), tuple((self.as_dict() | {"scores": portable(self.scores)}).values())
 
     def __setstate__(self, state: dict[str, Any]) -> None:

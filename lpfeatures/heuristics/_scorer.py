@@ -20,8 +20,8 @@ from ._multiplex import Weights, ccwh, cwc, cwh
 from ._options import PathSettings
 from ._options import ScoreOptions as ScoreOptions
 from ._overlap import Overlaps
-from ._paths import check_beta
 from ._properties import BUILT_IN, Correlation, Property, as_correlations
+from .paths._scores import check_beta
 
 _VALUES_A_BLOCK = 2**23  # 64 MiB of scores
 _MOST_PAIRS_A_BLOCK = 2**16

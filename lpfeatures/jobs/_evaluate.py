@@ -8,11 +8,12 @@ from typing import Any
 import pandas as pd
 
 from .._errors import InputError, caught_warnings, warn
-from ..datasets._public import SPLIT_DATASETS, split_rows
+from ..datasets._names import SPLIT_DATASETS
+from ..datasets._public import split_rows
+from ..evaluation.splits._evaluate import evaluate_split
 from ..io._write import write_table
 from ..network._multiplex import Multiplex
 from ..ranking._ranker import LinkRanker
-from ..ranking._split import evaluate_split
 from ..results._config_scores import with_functions
 from ..results._source import data_set_of, load_network, name_of
 from ..tracking._splits import log_split

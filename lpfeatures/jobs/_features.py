@@ -9,7 +9,6 @@ import pandas as pd
 
 from .._errors import InputError, unknown, warn
 from ..evaluation._feature_sets import checked_sets, parts_of
-from ..evaluation._pairs import make_future_pairs, make_pairs
 from ..features._sets import make_transformer
 from ..heuristics._options import OPTIONS
 from ..io._write import write_table
@@ -18,6 +17,7 @@ from ..network._multiplex import Multiplex, indexed
 from ..results._config_scores import with_functions
 from ..results._source import load_network
 from ..results._words import counted
+from ..sampling._pairs import make_future_pairs, make_pairs
 from ._outputs import check_outputs
 from ._pair_files import read_pair_file
 from ._stages import Stage

@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 
 from .._errors import caught_warnings, check_count, warn
-from ..evaluation._selection import chosen_layers
 from ..io._write import write_table
 from ..network._multiplex import indexed
+from ..network._selection import chosen_layers
 from ..ranking._forecaster import LinkForecaster
 from ..ranking._ranker import LinkRanker
 from ..results._config_scores import with_functions

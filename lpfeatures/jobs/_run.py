@@ -13,15 +13,14 @@ import pandas as pd
 from .._errors import InputError, warn
 from .._runtime import core_count
 from ..evaluation._baselines import TOP_K_COLUMNS, run_baselines
-from ..evaluation._cluster import connect
-from ..evaluation._cuts import TIME_COLUMNS, protocol_note
 from ..evaluation._models import MODELS
 from ..evaluation._one_layer import LayerResult
-from ..evaluation._selection import chosen_layers
 from ..evaluation._supervised import auroc_table
-from ..evaluation._workers import run_layers
+from ..evaluation.parallel._cluster import connect
+from ..evaluation.parallel._workers import run_layers
 from ..io._atomic import atomic_path
 from ..network._multiplex import indexed
+from ..network._selection import chosen_layers
 from ..results._assembly import assemble, facts_of
 from ..results._config import Config
 from ..results._config_file import read_configs
@@ -29,6 +28,7 @@ from ..results._folder import ResultFolder
 from ..results._results import FORMAT_VERSION, IMPORTANCE_COLUMNS, Results, file_names, load_results
 from ..results._source import load_network
 from ..results._words import counted
+from ..sampling._windows import TIME_COLUMNS, protocol_note
 from ..tracking._pipelines import save_best_pipelines
 from ..tracking._store import TrackingError
 from ..tracking._tracker import Tracker
@@ -157,11 +157,11 @@ class Job:
         if self.config.baselines:
             yield "baselines", "each heuristic", run_baselines
         if self.config.ranker:
-            from ..ranking._evaluate import ranker_rows
+            from ..evaluation._ranker_rows import ranker_rows
 
             yield "ranker", "the ranker", ranker_rows
         if self.config.ranker and self.config.protocol == "time":
-            from ..ranking._forecast_rows import forecaster_rows
+            from ..evaluation._forecaster_rows import forecaster_rows
 
             yield "forecaster", "the forecaster", forecaster_rows
 

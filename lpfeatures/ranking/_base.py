@@ -11,12 +11,12 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from .._errors import InputError, LeakageWarning, check_choices, check_count, warn
+from .._functions import portable
 from .._legacy import upgraded
+from .._progress import Progress, as_report
 from .._runtime import Seed, as_seed, core_count
-from ..evaluation._selection import Progress, chosen_layers
 from ..features._matrix import announce_paths
-from ..features._structure import check_layers
-from ..heuristics._custom import portable
+from ..features.families.structure._columns import check_layers
 from ..heuristics._options import ScoreOptions
 from ..heuristics._properties import BUILT_IN
 from ..heuristics._scorer import Scorer
@@ -24,13 +24,14 @@ from ..io._atomic import StrPath
 from ..network._indexed import IndexedNetwork
 from ..network._keys import key_ends
 from ..network._multiplex import Multiplex, indexed
-from . import _saving
+from ..network._selection import chosen_layers
 from ._engine import Engine
 from ._examples import are_edges
-from ._explain import EXPLANATION, explanations
-from ._fitted import Fitted, Report, fit
+from ._fitted import Fitted, fit
 from ._inputs import as_scored, by_layer
 from ._task import Task
+from .explain._reasons import EXPLANATION, explanations
+from .storage import _file
 
 
 class BaseRanker(BaseEstimator):
@@ -64,7 +65,7 @@ class BaseRanker(BaseEstimator):
         net, seed, threads = indexed(network), as_seed(self.random_state), core_count(self.n_jobs)
         task = self._task(net)
         return self._adopt(
-            fit(net, task, self._options(net), seed, threads, _shares(progress)), seed
+            fit(net, task, self._options(net), seed, threads, as_report(progress)), seed
         )
 
     def _adopt(self, fitted: Fitted, seed: int) -> Self:
@@ -101,7 +102,7 @@ class BaseRanker(BaseEstimator):
         net, fitted = engine.net, self._fitted
         layers = chosen_layers(net, layer)
         focus = None if node is None else net.nodes.code(node)
-        where, keys, log_odds = engine.best(layers, k, focus, _shares(progress))
+        where, keys, log_odds = engine.best(layers, k, focus, as_report(progress))
         u, v = key_ends(keys, net.n)
         for target, rows in by_layer(where):
             if focus is not None and not net.directed[target]:
@@ -148,7 +149,7 @@ class BaseRanker(BaseEstimator):
     def save(self, path: StrPath) -> None:
         """Write the model, with its network, to one file. Atomic, versioned and pickle-free."""
         check_is_fitted(self)
-        _saving.save(self._fitted, self._seed, path)
+        _file.save(self._fitted, self._seed, path)
 
     @classmethod
     def load(cls, path: StrPath, *, scores: Mapping[str, Callable[..., Any]] | None = None) -> Self:
@@ -156,7 +157,7 @@ class BaseRanker(BaseEstimator):
 
         A file holds no code, so `scores` of your own are passed again, by the same names.
         """
-        fitted, seed = _saving.load(path, scores)
+        fitted, seed = _file.load(path, scores)
         if (parameters := cls._parameters(fitted.task)) is None:
             raise InputError(
                 f"{path} holds a model of {fitted.task.name}, not a {cls.__name__}. Load a ranker "
@@ -213,7 +214,3 @@ class BaseRanker(BaseEstimator):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(upgraded(self, state))
-
-
-def _shares(progress: Progress | None) -> Report:
-    return lambda share: progress(int(1000 * share), 1000) if progress else None

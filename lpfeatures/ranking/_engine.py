@@ -6,13 +6,14 @@ from itertools import count
 
 import numpy as np
 
+from .._progress import Report
 from .._runtime import serial_blas, thread_map
 from ..network._keys import distinct, key_ends, pair_keys
-from ._fitted import Fitted, Report
-from ._hold_out import links_of
+from ._fitted import Fitted
 from ._inputs import Inputs, by_layer
-from ._pool import Pool
-from ._recall import Recall
+from ._score_cache import Recall
+from ._validation import links_of
+from .candidates._pool import Pool
 
 Listed = tuple[np.ndarray, np.ndarray, np.ndarray]  # the layers, keys and log-odds of cells
 

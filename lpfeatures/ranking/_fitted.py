@@ -1,23 +1,21 @@
 """Fitting a ranker on integers."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from .._errors import InputError
+from .._progress import Report
 from .._runtime import serial_blas
 from ..heuristics._options import ScoreOptions
 from ..network._indexed import IndexedNetwork
 from ..network._keys import key_ends
 from ._examples import Cells, Examples, make_examples
 from ._inputs import Learnt
-from ._model import Model
 from ._task import Task
-from ._training import train
-
-Report = Callable[[float], None]  # called with the share of the work that is done
+from .learning._blend import train
+from .learning._model import Model
 
 _SHARE_OF_EXAMPLES, _SHARE_OF_LEARNING = 0.55, 0.25  # of a fit's time, for its progress
 
@@ -35,7 +33,7 @@ class Fitted:
     for_new_nodes: "Fitted | None" = None  # scores the pairs with an end that has no edge
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        from ._missing import MissingLinks  # the only task of pickles that name none
+        from .missing._task import MissingLinks  # the only task of pickles that name none
 
         self.__dict__.update({"task": MissingLinks(), "learnt": {}} | state)
 

@@ -8,19 +8,20 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError
+from .._progress import Progress
 from .._runtime import Seed
-from ..evaluation._selection import Progress, chosen_layers
 from ..heuristics._options import ScoreOptions
 from ..network._indexed import IndexedNetwork
 from ..network._keys import key_ends, pair_keys
 from ..network._labels import Labels
 from ..network._multiplex import Multiplex, indexed
+from ..network._selection import chosen_layers
 from ._base import BaseRanker
 from ._examples import Cells
 from ._fitted import Fitted
-from ._forecast_reasons import time_facts
-from ._forecast_task import FutureLinks, timed_layers
 from ._task import Task
+from .explain._times import time_facts
+from .forecast._task import FutureLinks, timed_layers
 
 
 class LinkForecaster(BaseRanker):

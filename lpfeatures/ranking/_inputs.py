@@ -10,7 +10,7 @@ from .._errors import InputError
 from .._runtime import Memo, thread_map
 from ..features import _meaning as words
 from ..features._meaning import Input, Named, of_score
-from ..features._structure import Structure
+from ..features.families.structure._columns import Structure
 from ..heuristics._options import ScoreOptions
 from ..heuristics._scorer import Block, Heuristic, Scorer, evaluate
 from ..network._indexed import IndexedNetwork

@@ -7,8 +7,8 @@ from .._errors import check_number
 from .._runtime import Seed
 from ..network._indexed import IndexedNetwork
 from ._base import BaseRanker
-from ._missing import MISSING_SHARE, MissingLinks
 from ._task import Task
+from .missing._task import MISSING_SHARE, MissingLinks
 
 
 class LinkRanker(BaseRanker):

@@ -10,14 +10,14 @@ from ..features._meaning import Input
 from ..network._indexed import IndexedNetwork
 from ..network._pairs import PairSpace
 from ._inputs import Inputs, Learnt, Source
-from ._model import Model
-from ._non_edges import resembling
-from ._pool import Pool, likely_pairs
+from .candidates._non_edges import resembling
+from .candidates._pool import Pool, likely_pairs
+from .learning._model import Model
 
 if TYPE_CHECKING:
     from ._examples import Cells, Examples
     from ._fitted import Fitted
-    from ._training import Recipe
+    from .learning._blend import Recipe
 
 TASKS: dict[str, type["Task"]] = {}  # by the name that a saved ranker gives
 

@@ -4,7 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import InputError, unknown, warn
-from ..datasets._public import DATASETS, load_dataset
+from ..datasets._names import DATASETS
+from ..datasets._public import load_dataset
 from ..io._read import read_multiplex
 from ..network._multiplex import Multiplex
 from ._results import MANIFEST

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..evaluation._cuts import link_times
 from ..network._indexed import IndexedNetwork
+from ..sampling._windows import link_times
 
 _BARS = 80
 

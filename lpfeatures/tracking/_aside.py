@@ -15,8 +15,7 @@ from contextlib import suppress
 from typing import Any, cast
 
 from .._errors import InputError, caught_warnings, warn
-
-Progress = Callable[[int, int], None]
+from .._progress import Progress
 
 _START = (
     "import sys; sys.path[:] = sys.argv[1:]; from lpfeatures.tracking._aside import serve; serve()"

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError, caught_warnings
+from .._progress import Progress
 from ..evaluation._one_layer import Plan
-from ..evaluation._selection import Progress
 from ..network._multiplex import Multiplex
 from ..results._assembly import versions
 from ..results._results import Results

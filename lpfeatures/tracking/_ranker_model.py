@@ -6,8 +6,8 @@ import time
 from pathlib import Path
 
 from .._errors import InputError
+from .._functions import portable
 from .._version import __version__
-from ..heuristics._custom import portable
 from ..network._multiplex import indexed
 from ..ranking._forecaster import LinkForecaster
 from ..ranking._ranker import LinkRanker

@@ -7,7 +7,7 @@ from uuid import UUID
 
 import pandas as pd
 
-from ..evaluation._selection import Progress
+from .._progress import Progress
 from ..results._caveats import caveats
 from ..results._results import Results, listed, load_results, read_manifest
 from ._family import Family, Run, run_name

@@ -10,9 +10,9 @@ from uuid import uuid4
 import pandas as pd
 
 from .._errors import InputError
+from ..evaluation.splits._evaluate import SPLIT_COLUMNS, SPLIT_METRICS
 from ..io._write import write_table
 from ..network._multiplex import Multiplex, indexed
-from ..ranking._split import SPLIT_COLUMNS, SPLIT_METRICS
 from ..results._assembly import versions
 from ..results._results import file_names
 from ..results._traits import traits_of

@@ -6,7 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ._aside import Aside, Progress
+from .._progress import Progress
+from ._aside import Aside
 from ._manners import quiet_mlflow
 from ._places import empty_store, sqlite_file
 from ._store import Store, TrackingError, open_store, uri_of

@@ -93,7 +93,9 @@ def test_one_seed_gives_the_same_figures_on_workers_on_a_cluster_and_resumed(cli
     assert cli(*command, "--out", "one", "--jobs", 1).status == 0
 
     with monkeypatch.context() as patch:
-        patch.setattr("lpfeatures.evaluation._workers._START_SECONDS", 0)  # so that workers start
+        patch.setattr(
+            "lpfeatures.evaluation.parallel._workers._START_SECONDS", 0
+        )  # so that workers start
         assert cli(*command, "--out", "workers", "--jobs", 2).status == 0
     with distributed.LocalCluster(
         n_workers=1, threads_per_worker=2, processes=False, protocol="tcp://",

@@ -60,6 +60,7 @@ def test_compiling_is_announced_once_for_each_module(capsys):
     from numba import njit
 
     from lpfeatures.cli._compiling import announcing_compilation
+    from lpfeatures.cli._terminal import err
 
     def compile_in(module):
         def function():
@@ -68,7 +69,7 @@ def test_compiling_is_announced_once_for_each_module(capsys):
         function.__module__ = module
         njit(function)()
 
-    with announcing_compilation():
+    with announcing_compilation(err):
         for module in ("theirs", "lpfeatures.a._b_c", "lpfeatures.a._b_c"):
             compile_in(module)
     lines = capsys.readouterr().err.splitlines()

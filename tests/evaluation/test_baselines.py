@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lpfeatures as lp
-from lpfeatures.evaluation._hiding import hide_edges
 from lpfeatures.heuristics import _scorer
 from lpfeatures.network._multiplex import indexed
+from lpfeatures.sampling._hiding import hide_edges
 from tests import networks, reference
 
 

@@ -97,7 +97,7 @@ def test_in_a_mixed_network_each_layer_is_scored_as_it_sees_the_others(hide):
 
 
 def test_a_users_copy_of_cn_gives_the_rows_of_cn_in_workers_too(monkeypatch):
-    monkeypatch.setattr("lpfeatures.evaluation._workers._START_SECONDS", 0)
+    monkeypatch.setattr("lpfeatures.evaluation.parallel._workers._START_SECONDS", 0)
     net, mine = networks.related(), {"mine": lambda A, u, v: A[u].multiply(A[v]).sum(axis=1)}
     top_k = lp.evaluate_heuristics(net, scores=mine).pivot(index="layer", columns="heuristic")
     for name in ("{}", "cwh_e_{}", "ccwh_d_{}"):

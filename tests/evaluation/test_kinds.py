@@ -8,8 +8,8 @@ from scipy import stats
 
 import lpfeatures as lp
 from lpfeatures.evaluation._baselines import BaselinePlan, Ranking, model_rows
-from lpfeatures.evaluation._matching import Task, _Nearness
 from lpfeatures.network._multiplex import indexed
+from lpfeatures.sampling._matching import Task, _Nearness
 from tests import reference
 
 from . import kinds

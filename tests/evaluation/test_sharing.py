@@ -14,8 +14,8 @@ from joblib import wrap_non_picklable_objects
 from sklearn.naive_bayes import GaussianNB
 
 import lpfeatures as lp
-from lpfeatures.evaluation import _workers
-from lpfeatures.evaluation._sharing import shared_out
+from lpfeatures.evaluation.parallel import _workers
+from lpfeatures.evaluation.parallel._sharing import shared_out
 from tests import networks
 
 

@@ -45,14 +45,14 @@ def test_workers_start_only_for_work_that_repays_them(monkeypatch):
     def refuse(*arguments, **options):
         raise RuntimeError("workers")
 
-    monkeypatch.setattr("lpfeatures.evaluation._workers.shared_out", refuse)
+    monkeypatch.setattr("lpfeatures.evaluation.parallel._workers.shared_out", refuse)
     assert len(lp.evaluate_supervised(networks.related(), n_jobs=2)) == 36
     with pytest.raises(RuntimeError, match="workers"):
         lp.evaluate_supervised(networks.related(), n_jobs=2, repeats=50)
 
 
 def test_figures_depend_on_neither_jobs_nor_the_choice_of_layers_and_feature_sets(monkeypatch):
-    monkeypatch.setattr("lpfeatures.evaluation._workers._START_SECONDS", 0)
+    monkeypatch.setattr("lpfeatures.evaluation.parallel._workers._START_SECONDS", 0)
     net = networks.related()
     models = {"tree": ExtraTreeClassifier(), "boost": "lightgbm", "rf": "rf"}
     whole = lp.evaluate_supervised(net, models=models, n_jobs=2)
@@ -126,7 +126,7 @@ def test_a_dask_cluster_gives_the_local_figures_even_when_a_worker_is_killed():
 
 
 def test_a_scheduler_that_does_not_answer_is_a_clear_error(monkeypatch):
-    monkeypatch.setattr("lpfeatures.evaluation._cluster._CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("lpfeatures.evaluation.parallel._cluster._CONNECT_SECONDS", 0.3)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         with pytest.raises(lp.InputError, match="No Dask scheduler answers"):

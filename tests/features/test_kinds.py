@@ -15,8 +15,8 @@ from sklearn.pipeline import make_pipeline, make_union
 from sklearn.preprocessing import StandardScaler
 
 import lpfeatures as lp
-from lpfeatures.features._attributes import Attributes
 from lpfeatures.features._sets import feature_sets, make_transformer
+from lpfeatures.features.families._attributes import Attributes
 from lpfeatures.network._multiplex import indexed
 from tests import networks, reference
 

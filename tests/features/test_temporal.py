@@ -7,8 +7,8 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 import lpfeatures as lp
-from lpfeatures.features import _temporal_walks
-from lpfeatures.features._temporal_scores import DECAYED_NAMES, decayed_scores
+from lpfeatures.features.families.temporal import _walks
+from lpfeatures.features.families.temporal._scores import DECAYED_NAMES, decayed_scores
 from lpfeatures.network._multiplex import indexed
 from tests import networks
 
@@ -73,7 +73,7 @@ def test_decayed_scores_match_dense_products(directed):
 def test_a_pair_scores_the_same_in_any_call_and_either_way_round_even_at_hubs():
     rows = networks.timed_rows(n=100, rows=9000, noise=True)
     net = networks.timed(rows)
-    assert net.adjacency("call").sum(axis=1).max() * 1.2 > _temporal_walks._LATEST
+    assert net.adjacency("call").sum(axis=1).max() * 1.2 > _walks._LATEST
     star = np.column_stack([np.zeros(99, int), np.arange(1, 100)])
     together = table(net, "call", star).to_numpy()
     np.testing.assert_array_equal(table(net, "call", star[:, ::-1]), together)

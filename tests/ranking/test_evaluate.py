@@ -4,8 +4,8 @@ import pytest
 
 import lpfeatures as lp
 from lpfeatures.evaluation._baselines import BaselinePlan
+from lpfeatures.evaluation._ranker_rows import ranker_rows
 from lpfeatures.network._multiplex import indexed
-from lpfeatures.ranking._evaluate import ranker_rows
 
 from .. import networks, reference
 

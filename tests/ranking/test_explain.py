@@ -3,8 +3,8 @@ import pytest
 
 import lpfeatures as lp
 from lpfeatures.network._multiplex import indexed
-from lpfeatures.ranking import _missing
-from lpfeatures.ranking._pattern_words import PathWords
+from lpfeatures.ranking.explain._paths import PathWords
+from lpfeatures.ranking.missing import _task
 
 
 def told(rows, layer, u, v, **asked):
@@ -53,7 +53,7 @@ def test_with_no_shorter_evidence_a_path_through_several_layers_is_shown():
 
 @pytest.mark.filterwarnings("ignore::lpfeatures.InputWarning")
 def test_the_ranker_finds_the_missing_uncles_and_says_why(monkeypatch):
-    monkeypatch.setattr(_missing, "_ENOUGH_EDGES", 20)
+    monkeypatch.setattr(_task, "_ENOUGH_EDGES", 20)
     net = lp.Multiplex.from_edges(families(30, 3), directed=True)
     ranker = lp.LinkRanker(n_jobs=1).fit(net)
     best = ranker.explain(None, ranker.top("uncle", 3)).sort_values("source")

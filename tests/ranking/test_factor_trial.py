@@ -6,10 +6,11 @@ import pandas as pd
 import pytest
 
 import lpfeatures as lp
+from lpfeatures.features.families.factors._columns import Factors
+from lpfeatures.features.families.factors._training import Effort, Questions
 from lpfeatures.network._multiplex import indexed
-from lpfeatures.ranking import _factor_trial, _missing
-from lpfeatures.ranking._factor_training import Effort, Questions
-from lpfeatures.ranking._factors import Factors
+from lpfeatures.ranking import _selection
+from lpfeatures.ranking.missing import _task
 
 from .. import networks
 
@@ -20,9 +21,9 @@ def fit_on_clans(n_jobs):
     """With the factors whatever they add, and little of the effort that a real network gets."""
     with pytest.MonkeyPatch.context() as patch:
         for name, value in (("_BEYOND_LUCK", -1), ("_WORTH_KEEPING", -1), ("_EDGES_APART", 20)):
-            patch.setattr(_factor_trial, name, value)
-        patch.setattr(_factor_trial, "_FULL", Effort(32, 6))
-        patch.setattr(_missing, "_ENOUGH_EDGES", 100)
+            patch.setattr(_selection, name, value)
+        patch.setattr(_selection, "_FULL", Effort(32, 6))
+        patch.setattr(_task, "_ENOUGH_EDGES", 100)
         return lp.LinkRanker(n_jobs=n_jobs).fit(lp.Multiplex.from_edges(TRAIN, directed=True))
 
 
@@ -66,25 +67,25 @@ def test_on_noise_the_trial_drops_both_sources_though_the_factors_learn_it_by_he
         (np.random.default_rng(0).random((50, 50, 2)) < 0.06) & ~np.eye(50, dtype=bool)[..., None]
     )
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_missing, "_ENOUGH_EDGES", 50)
+        patch.setattr(_task, "_ENOUGH_EDGES", 50)
         ranker = lp.LinkRanker(n_jobs=1).fit(lp.Multiplex.from_edges(rows.tolist(), directed=True))
-    assert ranker._fitted.hold_out.hidden.sum() >= _factor_trial._FEWEST_EDGES
+    assert ranker._fitted.hold_out.hidden.sum() >= _selection._FEWEST_EDGES
     assert not [name for name in ranker.inputs_ if name.startswith(("factor", "pattern"))]
 
 
 def test_the_effort_shrinks_to_the_budget_and_then_to_nothing(monkeypatch):
     net = indexed(lp.Multiplex.from_edges(TRAIN, directed=True))
     monkeypatch.setattr(
-        _factor_trial, "_MOST_WORK", 2 * Factors.work(Questions(net), _factor_trial._FULL)
+        _selection, "_MOST_WORK", 2 * Factors.work(Questions(net), _selection._FULL)
     )
-    ranks = [getattr(_factor_trial._affordable(net, fits), "rank", 0) for fits in (2, 3, 30, 40)]
+    ranks = [getattr(_selection._affordable(net, fits), "rank", 0) for fits in (2, 3, 30, 40)]
     assert ranks == [256, 128, 32, 0]
 
 
 @pytest.mark.real_data
 @pytest.mark.filterwarnings("ignore::lpfeatures.InputWarning")
 def test_on_umls_the_factors_pass_their_trial_and_reach_the_published_figure(monkeypatch):
-    monkeypatch.setattr(_missing, "_ENOUGH_EDGES", 500)
+    monkeypatch.setattr(_task, "_ENOUGH_EDGES", 500)
     train, test, valid = (
         lp.load_dataset("umls", directed=True, split=x) for x in ("train", "test", "valid")
     )

@@ -6,10 +6,10 @@ from scipy.special import log_softmax, logsumexp
 from sklearn.metrics import roc_auc_score
 
 import lpfeatures as lp
+from lpfeatures.features.families.factors import _training
+from lpfeatures.features.families.factors._columns import Factors
+from lpfeatures.features.families.factors._training import Effort, Questions
 from lpfeatures.network._multiplex import indexed
-from lpfeatures.ranking import _factor_training
-from lpfeatures.ranking._factor_training import Effort, Questions
-from lpfeatures.ranking._factors import Factors
 
 from .. import networks
 
@@ -59,7 +59,7 @@ def test_a_pairs_inputs_do_not_depend_on_its_batch(factors):
 def test_it_finds_held_out_arcs_and_tells_them_from_their_reverses(parts, sampled, monkeypatch):
     if sampled:
         for name, value in (("_EVERY_NODE", 10), ("_RIVALS", 10), ("_BATCH", 4)):
-            monkeypatch.setattr(_factor_training, name, value)
+            monkeypatch.setattr(_training, name, value)
     net, test = parts
     factors = Factors.fit(Questions(net), Effort(16, 8), [0])
     u, v = test[test[:, 2] == 0, :2].T

@@ -7,11 +7,11 @@ import pytest
 
 import lpfeatures as lp
 from lpfeatures.evaluation._baselines import BaselinePlan
-from lpfeatures.features._temporal_inputs import TemporalInputs
+from lpfeatures.evaluation._forecaster_rows import forecaster_rows
+from lpfeatures.features.families.temporal._columns import TemporalInputs
 from lpfeatures.network._multiplex import indexed
-from lpfeatures.ranking._forecast_guesses import Guesses
-from lpfeatures.ranking._forecast_rows import forecaster_rows
-from lpfeatures.ranking._forecast_windows import lessons
+from lpfeatures.ranking.forecast._sampling import Guesses
+from lpfeatures.ranking.forecast._windows import lessons
 from tests import networks
 
 START, HOUR = pd.Timestamp("2020-01-01"), pd.Timedelta("1h")
@@ -134,7 +134,7 @@ def test_timed_noise_is_forecast_no_better_than_chance():
 
 
 def test_a_large_network_is_searched_among_drawn_pairs_that_hold_the_best(model, monkeypatch):
-    monkeypatch.setattr("lpfeatures.ranking._forecast_task.MOST_CELLS", 4000)
+    monkeypatch.setattr("lpfeatures.ranking.forecast._task.MOST_CELLS", 4000)
     best = pickle.loads(pickle.dumps(model)).top(k=20)
     assert "generated pairs" in best.attrs["candidates"]
     assert len(set(cells(best)) & set(cells(model.top(k=20)))) >= 17

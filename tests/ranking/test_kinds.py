@@ -9,12 +9,12 @@ from sklearn.metrics import roc_auc_score
 
 import lpfeatures as lp
 from lpfeatures.evaluation._baselines import BaselinePlan
+from lpfeatures.evaluation._ranker_rows import ranker_rows
+from lpfeatures.features.families._two_mode import TwoMode
 from lpfeatures.heuristics._scorer import ScoreOptions, Scorer
 from lpfeatures.network._multiplex import indexed
-from lpfeatures.ranking import _pool
-from lpfeatures.ranking._evaluate import ranker_rows
-from lpfeatures.ranking._missing import MissingLinks
-from lpfeatures.ranking._two_mode import TwoMode
+from lpfeatures.ranking.candidates import _pool
+from lpfeatures.ranking.missing._task import MissingLinks
 
 from .. import networks
 

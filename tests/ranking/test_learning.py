@@ -8,9 +8,9 @@ import lpfeatures as lp
 from lpfeatures.heuristics._scorer import ScoreOptions
 from lpfeatures.network._multiplex import indexed
 from lpfeatures.ranking._examples import make_examples
-from lpfeatures.ranking._learners import Units, hidden_layer, logistic
-from lpfeatures.ranking._missing import FOLDS, MissingLinks
-from lpfeatures.ranking._model import Model
+from lpfeatures.ranking.learning._model import Model
+from lpfeatures.ranking.learning._solvers import Units, hidden_layer, logistic
+from lpfeatures.ranking.missing._task import FOLDS, MissingLinks
 
 from .. import networks
 

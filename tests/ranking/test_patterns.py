@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import lpfeatures as lp
+from lpfeatures.features.families.patterns import _columns
+from lpfeatures.features.families.patterns._columns import Patterns
 from lpfeatures.network._multiplex import indexed
-from lpfeatures.ranking import _patterns
-from lpfeatures.ranking._pattern_walks import LongWalks
-from lpfeatures.ranking._patterns import Patterns
+from lpfeatures.ranking.explain._three_steps import LongWalks
 
 N = 14
 
@@ -88,8 +88,8 @@ def test_where_all_patterns_cost_too_much_a_layer_keeps_its_closest_ones(monkeyp
     masks[3] = masks[0] & (rng.random((40, 40)) < 0.9)
     layer, u, v = np.nonzero(np.triu(masks, 1))
     net = indexed(lp.Multiplex.from_edges(np.c_[u, v, layer].tolist(), nodes=range(40)))
-    monkeypatch.setattr(_patterns, "_MOST_WALKS", 3500)
-    monkeypatch.setattr(_patterns, "_WALKS_A_LAYER", 3500)
+    monkeypatch.setattr(_columns, "_MOST_WALKS", 3500)
+    monkeypatch.setattr(_columns, "_WALKS_A_LAYER", 3500)
     assert not Patterns.affordable(net)
     patterns = Patterns.around(net, 0)
     paths = [path for x in permutations(range(40), 2) for path in patterns.best(0, *x)]

@@ -7,7 +7,8 @@ from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 
 import lpfeatures as lp
-from lpfeatures.ranking import _inputs, _pool
+from lpfeatures.ranking import _inputs
+from lpfeatures.ranking.candidates import _pool
 
 from .. import networks, reference
 

@@ -1,0 +1,1 @@
+"""Running an experiment's layers in worker processes or on a Dask cluster."""

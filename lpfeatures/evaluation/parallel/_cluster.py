@@ -1,0 +1,55 @@
+"""Running layers on a Dask cluster."""
+
+from collections.abc import Generator, Sequence
+from typing import Any
+
+from ..._errors import InputError, caught_warnings
+from ...network._multiplex import Multiplex
+from .._one_layer import LayerResult, Plan, evaluate_layer
+
+_CONNECT_SECONDS = 10
+
+
+def connect(scheduler: Any) -> Any:
+    """A new client of the Dask cluster at that address."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "Running on a cluster needs Dask. In the lpfeatures folder, run: pip install '.[dask]'"
+        ) from None
+    try:
+        return Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {scheduler!r} ({error}). Start one with "
+            "`dask scheduler`, and give its address, such as tcp://127.0.0.1:8786."
+        ) from None
+
+
+def on_cluster(
+    network: Multiplex, plan: Plan, layers: Sequence[int], scheduler: Any
+) -> Generator[LayerResult, None, None]:
+    with connect(scheduler) as client:
+        from distributed import as_completed
+
+        try:
+            client.wait_for_workers(1, timeout=6 * _CONNECT_SECONDS)
+        except TimeoutError:
+            raise InputError(
+                f"The cluster at {scheduler!r} has no workers. Start some with `dask worker`."
+            ) from None
+        # As a task's result, the network goes to each worker once. Unlike scattered data, it is
+        # made again if every worker that held it dies.
+        with caught_warnings():  # that the graph is large
+            shared = client.submit(_identity, network, pure=False)
+        futures = [
+            client.submit(evaluate_layer, shared, plan, layer, 1, pure=False, priority=-rank)
+            for rank, layer in enumerate(layers)
+        ]
+        for future in as_completed(futures, loop=client.loop):
+            yield future.result()
+
+
+def _identity(network: Multiplex) -> Multiplex:
+    return network

@@ -1,0 +1,1 @@
+"""The feature families. `_table.py` lists them, and `_family.py` has their interface."""

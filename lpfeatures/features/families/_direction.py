@@ -1,0 +1,155 @@
+"""What direction adds: the reverse arc, the other ways through a neighbour, and both degrees."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ..._runtime import Memo
+from ...heuristics._graph import Graph
+from ...heuristics._neighbours import sum_shared
+from ...heuristics._scorer import Scorer
+from ...heuristics._walks import three_steps
+from ...network._indexed import IndexedNetwork
+from ...network._keys import contains, key_ends
+from ...network._multiplex import indexed
+from .._base import ColumnSource, HidingTransformer
+from .._ends import by_end
+from .._matrix import NamedColumns
+from .._meaning import COMMON_NEIGHBOURS, LONGER_PATHS, OTHER_LINKS, OWN_LINKS, Input, Named
+from .._names import safe_names
+
+REVERSE = "the link the other way"
+REVERSE_ELSEWHERE = "links the other way in other layers"
+
+
+class Direction:
+    """The inputs of arcs u -> v. `graphs` are the scorer's, but for edges hidden from a target."""
+
+    def __init__(self, scorer: Scorer, graphs: Sequence[Graph] | None = None) -> None:
+        self._scorer, self._graphs = scorer, scorer.graphs if graphs is None else graphs
+        self._memo = Memo()
+
+    def columns(self, layers: np.ndarray, u: np.ndarray, v: np.ndarray) -> Named:
+        graphs = [self._graphs[layer] for layer in layers]
+        back = self._scorer.keys(v, u)
+        reverse = np.array([contains(graph.keys, back) for graph in graphs], dtype=float)
+        yield Input("reverse", REVERSE, rises=False), reverse
+        returned = np.array([self._returned(layer) for layer in layers])
+        own = np.arange(len(layers)), layers
+        yield Input("reverse_returned", REVERSE), reverse * returned[own][:, None]
+        yield Input("layer_returned", REVERSE, rises=False, of_layer=True), returned[own][:, None]
+        others, bits = np.ones_like(returned), self._scorer.present(back)
+        others[own] = returned[own] = 0.0
+        yield Input("reverse_elsewhere", REVERSE_ELSEWHERE, rises=False), (bits @ others.T).T
+        yield Input("reverse_elsewhere_returned", REVERSE_ELSEWHERE), (bits @ returned.T).T
+
+        for same in zip(*(_in_layer(graph, u, v) for graph in graphs), strict=True):
+            yield same[0][0], np.array([values for _, values in same])
+        for way in ("out", "in"):
+            stored = self._scorer.cached(("degrees", way), lambda: self._degrees(way))  # noqa: B023
+            for end, nodes in (("source", u), ("target", v)):
+                # Whole numbers, so the stored target layer drops out without a trace.
+                elsewhere = stored[-1, nodes] - stored[np.ix_(layers, nodes)]
+                yield Input(f"other_{way}_degree_{end}", OTHER_LINKS, rises=False), elsewhere
+
+    def by_layer(self, layer: int, u: np.ndarray, v: np.ndarray) -> Named:
+        """Whether each layer but `layer` has the reverse arc."""
+        bits = self._scorer.present(self._scorer.keys(v, u)).T.toarray()
+        for other, name in enumerate(safe_names(self._scorer.network.layers.as_tuple)):
+            if other != layer:
+                yield Input(f"reverse__{name}", REVERSE_ELSEWHERE, rises=False), bits[other]
+
+    def _degrees(self, way: str) -> np.ndarray:
+        """A row for each stored layer, and then their sum."""
+        rows = [x.degree if way == "out" else x.in_degree for x in self._scorer.graphs]
+        return np.array([*rows, sum(rows)], dtype=np.int32)
+
+    def _returned(self, layer: int) -> np.ndarray:
+        """The share of each layer's arcs whose reverse is in this one."""
+
+        def compute() -> np.ndarray:
+            graph = self._graphs[layer]
+            count = self._scorer.present(graph.reversed.keys).sum(axis=0, dtype=np.int64)
+            count[layer] = 2 * (len(graph.keys) - len(graph.folded.keys))
+            return count / np.array([len(other.keys) + 1 for other in self._graphs])
+
+        return self._memo(int(layer), compute)
+
+
+def _in_layer(graph: Graph, u: np.ndarray, v: np.ndarray) -> Named:
+    out, into, weights = graph.degree, graph.in_degree, graph.neighbour_weights
+    ways = {
+        "both_to": (sum_shared(graph.adjacency, weights, u, v, 1), out, out),
+        "both_from": (sum_shared(graph.reversed.adjacency, weights, u, v, 1), into, into),
+        "back": (graph.shared(v, u), into, out),
+    }
+    for way, (shared, of_u, of_v) in ways.items():
+        common = shared[:, 0]
+        jaccard = common / np.maximum(of_u[u] + of_v[v] - common, 1)
+        for score, values in (("cn", common), ("ra", shared[:, 1]), ("jc", jaccard)):
+            # A way back closes a cycle, which speaks against a link wherever arcs rank the nodes.
+            yield Input(f"{score}_{way}", COMMON_NEIGHBOURS, rises=way != "back"), values
+    walks = three_steps(graph.memo("two-sided", lambda: _two_sided(graph)), u, v + graph.n)
+    yield Input("l3_alike", LONGER_PATHS), walks[0]
+    yield Input("l3_ra_alike", LONGER_PATHS), walks[1]
+    yield Input("out_degree_source", OWN_LINKS), out[u]
+    yield Input("in_degree_source", OWN_LINKS, rises=False), into[u]
+    yield Input("out_degree_target", OWN_LINKS, rises=False), out[v]
+    yield Input("in_degree_target", OWN_LINKS), into[v]
+
+
+def _two_sided(graph: Graph) -> Graph:
+    """Each node once as a source and once as a target. Three steps there are u -> a <- b -> v."""
+    u, v = key_ends(graph.keys, graph.n)
+    return Graph(u * 2 * graph.n + graph.n + v, 2 * graph.n, graph.settings)
+
+
+class DirectionFeatures(HidingTransformer):
+    """What direction adds to the 42 heuristics, which follow the arcs from source to target.
+
+    - `reverse`: whether the layer has the arc the other way. `reverse__lunch`: whether that layer
+      has. The `_returned` columns weigh them by how often such an arc is returned in this layer.
+    - cn, ra and jc over the other three ways through a neighbour w: `_both_to` (u -> w <- v),
+      `_both_from` (u <- w -> v) and `_back` (v -> w -> u). `l3_alike` follows u -> a <- b -> v.
+    - Each end's out- and in-degree, here and in the other layers.
+
+    For an undirected target layer each column comes as the `_low` and the `_high` of both ways
+    round. The parameters, and the protection from leaks, are those of `AllFeatures`.
+
+    Examples
+    --------
+    >>> import lpfeatures as lp
+    >>> net = lp.Multiplex.from_edges([("a", "b", "x"), ("b", "c", "x")], directed=True)
+    >>> step = lp.DirectionFeatures(net, "x").set_output(transform="pandas")
+    >>> step.fit_transform([("b", "a"), ("c", "a")])[["reverse", "cn_back"]].to_numpy().tolist()
+    [[1.0, 0.0], [0.0, 1.0]]
+    """
+
+    _lacking = "no direction. Read it with directed=True (--directed)"
+
+    @staticmethod
+    def suits(net: IndexedNetwork) -> bool:
+        return any(net.directed)
+
+    def _view(self, net: IndexedNetwork, layer: int) -> IndexedNetwork:
+        return net.as_arcs
+
+    def _columns(self, scorer: Scorer, layer: int) -> ColumnSource:
+        directed = indexed(self.network).directed[layer]
+
+        def prepare(graphs: list[Graph]) -> Callable[[np.ndarray, np.ndarray], Named]:
+            direction = Direction(scorer, graphs)
+
+            def of_arcs(u: np.ndarray, v: np.ndarray) -> Named:
+                yield from (
+                    x for x in direction.columns(np.array([layer]), u, v) if not x[0].of_layer
+                )
+                yield from direction.by_layer(layer, u, v)
+
+            def of_pairs(u: np.ndarray, v: np.ndarray) -> Named:
+                for (meaning, forth), (_, back) in zip(of_arcs(u, v), of_arcs(v, u), strict=True):
+                    yield from by_end(meaning, forth, back, directed=False)
+
+            return of_arcs if directed else of_pairs
+
+        return NamedColumns(scorer, layer, prepare)

@@ -1,0 +1,1 @@
+"""Latent factors: ComplEx, trained on the visible edges."""

@@ -1,0 +1,1 @@
+"""Paths through named layers, weighted by how often their ends are linked."""

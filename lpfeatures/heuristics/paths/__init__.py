@@ -1,0 +1,1 @@
+"""Katz and rooted PageRank, exact and approximate."""

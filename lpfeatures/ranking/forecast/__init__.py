@@ -1,0 +1,1 @@
+"""What `LinkForecaster` learns from: earlier windows of the network's history."""

@@ -1,0 +1,1 @@
+"""The third stage: scaling, the learner and its calibration."""

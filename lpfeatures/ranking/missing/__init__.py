@@ -1,0 +1,1 @@
+"""What `LinkRanker` learns from: edges that it hides from itself."""
