@@ -1,11 +1,9 @@
 """The supervised experiment on one layer."""
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-import pandas as pd
-from sklearn.model_selection import train_test_split
 from sklearn.pipeline import FeatureUnion, Pipeline
 
 from .._errors import caught_warnings, check_choice, check_count
@@ -16,13 +14,14 @@ from ..network._indexed import IndexedNetwork
 from ..network._multiplex import Multiplex, indexed
 from ..sampling._hiding import by_direction
 from ..sampling._negatives import SAMPLERS
-from ..sampling._pairs import TRAINING_WINDOWS, future_pairs, make_future_pairs, make_pairs
-from ..sampling._windows import future_split, last_windows, tested_windows
+from ..sampling._pairs import make_future_pairs, make_pairs
+from ..sampling._windows import tested_windows
 from ._feature_sets import Matrices, checked_sets, default_sets, parts_of
 from ._fitting import Fitter
 from ._metrics import ranking_metrics
 from ._models import MODELS, as_models, seeded
-from ._selection import NO_TIMES, PROTOCOLS
+from ._rows import LayerRows, LayerSkipped, rows_at_random, rows_by_time
+from ._selection import PROTOCOLS
 
 PAPER_CAVEAT = (
     "The paper protocol is optimistic: its features come from a network that still holds the test "
@@ -32,9 +31,6 @@ AUROC_COLUMNS = (
     *("layer", "model", "features", "protocol", "repeat", "auroc", "average_precision"),
     *("negatives", "n_edges", "n_train", "n_test", "paths"),
 )
-
-_TEST_SHARE = 0.2
-_FEWEST_OF_A_CLASS = 5  # one to test on, and four to learn from
 
 
 @dataclass
@@ -74,12 +70,26 @@ class Plan:
         """It depends on no other layer, so neither the choice of layers nor their order matters."""
         return int(np.random.SeedSequence([self.seed, repeat, layer, 1]).generate_state(1)[0] >> 1)
 
+    def rows(self, network: Multiplex, layer: int, repeat: int) -> LayerRows:
+        seed = self.seed_of(layer, repeat)
+        if self.protocol == "time":
+            return rows_by_time(network, layer, self.negatives, seed, repeat, self.repeats)
+        return rows_at_random(network, layer, self.negatives, seed, PROTOCOLS[self.protocol]["cv"])
+
     def transformers(
-        self, network: Multiplex, layer: int, features: Any, seed: int, threads: int | None = None
+        self,
+        network: Multiplex,
+        layer: int,
+        features: Any,
+        seed: int,
+        threads: int | None = None,
+        cv: Any = None,
     ) -> dict[str, Any]:
         """The unfitted steps that give the columns of all the sets `features`, by name."""
         params = self.options.as_dict() | PROTOCOLS[self.protocol]
         params |= {"random_state": seed, "n_jobs": threads}
+        if cv is not None:
+            params["cv"] = cv
         label = network.layers[layer]
         return {x: make_transformer(x, network, label, **params) for x in parts_of(features)}
 
@@ -108,27 +118,15 @@ class LayerResult:
     notes: list[str] = field(default_factory=list)  # warnings, each once
 
 
-class _Rows(NamedTuple):
-    X_train: pd.DataFrame
-    X_test: pd.DataFrame
-    y_train: np.ndarray
-    y_test: np.ndarray
-    facts: dict[str, Any]
-
-
-class _Skipped(Exception):
-    """A layer cannot be tested, for the reason given."""
-
-
 @serial_blas()
 def evaluate_layer(network: Multiplex, plan: Plan, layer: int, threads: int) -> LayerResult:
-    result, split = LayerResult(layer), _by_time if plan.protocol == "time" else _at_random
+    result = LayerResult(layer)
     with caught_warnings() as caught:
         try:
             for repeat in range(plan.repeats):
-                rows = split(network, plan, layer, repeat)
+                rows = plan.rows(network, layer, repeat)
                 _one_repeat(network, plan, repeat, rows, threads, result)
-        except _Skipped as reason:
+        except LayerSkipped as reason:
             return LayerResult(layer, skipped=str(reason))
     # LightGBM 4.6 names an array's columns itself, and then misses the names.
     notes = dict.fromkeys(map(str, caught))
@@ -136,43 +134,12 @@ def evaluate_layer(network: Multiplex, plan: Plan, layer: int, threads: int) -> 
     return result
 
 
-def _at_random(network: Multiplex, plan: Plan, layer: int, repeat: int) -> _Rows:
-    seed = plan.seed_of(layer, repeat)
-    X, y = make_pairs(network, network.layers[layer], plan.negatives, random_state=seed)
-    _require(y, plan, "edges", "to split")
-    X_train, X_test, y_train, y_test = train_test_split(
-        X, y, test_size=_TEST_SHARE, stratify=y, random_state=seed
-    )
-    return _Rows(X_train, X_test, y_train, y_test, {})
-
-
-def _by_time(network: Multiplex, plan: Plan, layer: int, repeat: int) -> _Rows:
-    net, seed = indexed(network), plan.seed_of(layer, repeat)
-    if net.events is None or net.events[layer] is None:
-        raise _Skipped(NO_TIMES)
-    tested = future_split(net, tested_windows(net, plan.repeats)[repeat], layers=[layer])
-    X_test, y_test = future_pairs([tested], layer, plan.negatives, 1, seed)
-    _require(y_test, plan, "new edges", "to test on")
-    past = tested.visible  # so that not even the choice of negatives knows what comes later
-    windows = reversed(last_windows(past, TRAINING_WINDOWS))
-    splits = (future_split(past, window, layers=[layer]) for window in windows)
-    X_train, y_train = future_pairs(splits, layer, plan.negatives, 1, seed + 1)
-    _require(y_train, plan, "new edges", "to train on")
-    return _Rows(X_train, X_test, y_train, y_test, tested.time_facts(layer))
-
-
-def _require(y: np.ndarray, plan: Plan, edges: str, purpose: str) -> None:
-    for kind, count in ((edges, y.sum()), (f"{plan.negatives} non-edges", (1 - y).sum())):
-        if count < _FEWEST_OF_A_CLASS:
-            raise _Skipped(f"too few {kind} {purpose}: {count}, of {_FEWEST_OF_A_CLASS} needed")
-
-
 def _one_repeat(
-    network: Multiplex, plan: Plan, repeat: int, rows: _Rows, threads: int, result: LayerResult
+    network: Multiplex, plan: Plan, repeat: int, rows: LayerRows, threads: int, result: LayerResult
 ) -> None:
     net, layer, seed = indexed(network), result.layer, plan.seed_of(result.layer, repeat)
     sets = plan.feature_sets(net)
-    steps = plan.transformers(network, layer, sets, seed, threads)
+    steps = plan.transformers(network, layer, sets, seed, threads, rows.cv)
     matrices = Matrices.of(steps, net, layer, rows.X_train, rows.y_train, rows.X_test)
     varies = np.ptp(matrices.train, axis=0) > 0
     facts = {
