@@ -111,6 +111,7 @@ class ScoreOptions:
     """The score options as users give them."""
 
     rpr_tail: ClassVar[bool] = True  # whether approximate rooted PageRank adds its longest walks
+    stable_ties: ClassVar[bool] = True  # whether the landmarks are the same on every processor
 
     heuristics: Any = _option(
         None,
@@ -166,11 +167,29 @@ class ScoreOptions:
         _functions,
     )
 
+    def __new__(cls, *pickled: Any, **named: Any) -> "ScoreOptions":
+        """Options are given by name. Only the pickles of `ProcessorTiesOptions` go by position."""
+        return super().__new__(ProcessorTiesOptions if pickled and cls is ScoreOptions else cls)
+
     @classmethod
-    def of(cls, holder: Any) -> "ScoreOptions":
-        """From those keys of a mapping, or attributes of an object, that are score options."""
+    def of(cls, holder: Any, **changed: Any) -> "ScoreOptions":
+        """From those keys of a mapping, or attributes of an object, that are score options.
+
+        A function whose parameters are score options passes its ``locals()``.
+        """
         given = holder if isinstance(holder, Mapping) else vars(holder)
-        return cls(**{name: given[name] for name in OPTIONS if name in given})
+        return cls(**{name: given[name] for name in OPTIONS if name in given} | changed)
+
+    def estimation(self) -> dict[str, bool]:
+        """How Katz and rooted PageRank are estimated, which a saved model must record."""
+        return {"rpr_tail": self.rpr_tail, "stable_ties": self.stable_ties}
+
+    @staticmethod
+    def kind_for(estimation: Mapping[str, Any]) -> type["ScoreOptions"]:
+        """The class that estimates as a saved model did. A key that it lacks is false."""
+        if not estimation.get("rpr_tail"):
+            return TaillessOptions
+        return ScoreOptions if estimation.get("stable_ties") else ProcessorTiesOptions
 
     def as_dict(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in OPTIONS}
@@ -181,7 +200,7 @@ class ScoreOptions:
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), tuple((self.as_dict() | {"scores": portable(self.scores)}).values())
+        return type(self).of, (self.as_dict() | {"scores": portable(self.scores)},)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Only pickles from before the tail was estimated hold a state."""
@@ -189,7 +208,16 @@ class ScoreOptions:
         self.__dict__.update(state)
 
 
-class TaillessOptions(ScoreOptions):
+class ProcessorTiesOptions(ScoreOptions):
+    """Those of a stored model whose landmarks depend on how the processor's sort breaks ties.
+
+    The model does not record that, and keeps its scores on the kind of processor that fitted it.
+    """
+
+    stable_ties = False
+
+
+class TaillessOptions(ProcessorTiesOptions):
     """Those of a stored model that learnt from estimates without the tail, and must get such."""
 
     rpr_tail = False
@@ -207,6 +235,7 @@ class PathSettings:
     # A layer's components are solved exactly while their squared sizes sum to at most its square.
     exact_nodes: float
     rpr_tail: bool = True
+    stable_ties: bool = True
 
     @classmethod
     def of(cls, options: ScoreOptions, n_layers: int, directed: bool = False) -> "PathSettings":
@@ -216,4 +245,4 @@ class PathSettings:
         affordable = min(_MOST_EXACT_NODES, math.isqrt(_EXACT_BYTES // (entry_bytes * n_layers)))
         limits = {"auto": affordable, "exact": math.inf, "approximate": 0}
         beta = None if isinstance(options.beta, str) else float(options.beta)
-        return cls(beta, float(options.alpha), limits[options.paths], options.rpr_tail)
+        return cls(beta, float(options.alpha), limits[options.paths], **options.estimation())

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from scipy import sparse
 from scipy.sparse import csgraph
 
 from ..._runtime import kernel
@@ -99,13 +100,36 @@ def _choose_landmarks(graph: Graph) -> tuple[np.ndarray, np.ndarray]:
 
     Sweeping in that order carries a landmark's weight across a long, thin network at once.
     """
-    order = csgraph.reverse_cuthill_mckee(graph.adjacency, symmetric_mode=True).astype(np.int64)
-    order = order[~graph.solved_exactly[graph.component[order]]]
+    if graph.settings.stable_ties:
+        order = reverse_cuthill_mckee(graph.adjacency, graph.component)
+    else:
+        order = csgraph.reverse_cuthill_mckee(graph.adjacency, symmetric_mode=True)
+    order = order[~graph.solved_exactly[graph.component[order]]].astype(np.int64)
     degree = graph.degree[order]
     stretches = np.array_split(np.arange(len(order)), min(_SPREAD, len(order)))
     spread = [stretch[np.argmax(degree[stretch])] for stretch in stretches]
     chosen = np.union1d(largest(degree, _HUBS), spread)
     return np.delete(order, chosen), order[chosen]
+
+
+def reverse_cuthill_mckee(adjacency: sparse.csr_array, component: np.ndarray) -> np.ndarray:
+    """SciPy's order of that name, with each component started at its first node of least degree.
+
+    SciPy chooses among those nodes by NumPy's default sort, which orders ties in one way with AVX2,
+    in another with AVX-512, and in a third with neither.
+    """
+    n = len(component)
+    by_degree = np.argsort(np.diff(adjacency.indptr), kind="stable")
+    # Numbered by rising degree, each node's neighbours are listed in the order of their visits.
+    rows = sparse.csr_array(adjacency[by_degree].T)[by_degree]
+    first = np.full(component.max() + 1, n)
+    np.minimum.at(first, component[by_degree], np.arange(n))
+    # One search covers all components, from an added node n that points to the start of each.
+    indices = np.r_[rows.indices, np.sort(first)].astype(rows.indices.dtype)
+    indptr = np.r_[rows.indptr, len(indices)].astype(rows.indptr.dtype)
+    rooted = sparse.csr_array((np.ones(len(indices)), indices, indptr), (n + 1, n + 1))
+    order = by_degree[csgraph.breadth_first_order(rooted, n, return_predecessors=False)[1:]]
+    return order[np.argsort(first[component[order]], kind="stable")][::-1]
 
 
 def _radii(graph: Graph, ordinary: np.ndarray) -> np.ndarray:
