@@ -11,6 +11,7 @@ from ..heuristics._monoplex import Pairs
 from ..heuristics._properties import BUILT_IN
 from ..heuristics._scorer import ScoreOptions, Scorer
 from ..network._multiplex import Multiplex, indexed
+from ..network._user_tables import as_pandas
 from ._matrix import Columns, announce_paths
 
 
@@ -45,9 +46,10 @@ def score_pairs(
     """
     net = indexed(network)
     target = net.layers.code(layer)
-    options = ScoreOptions(None, correlations, beta, alpha, threshold, null, paths, scores)
+    options = ScoreOptions.of(locals())
     scorer = Scorer(net.seen_from(target), options, core_count(n_jobs))
     columns = Columns(scorer, target, every_layer=False, heuristics=scorer.named(heuristic))
+    pairs = as_pandas(pairs)
     u, v = net.pair_codes(pairs)
     graph = scorer.graphs[target]
     announce_paths(columns.check(graph), paths)
@@ -97,7 +99,7 @@ def layer_correlation(
     """
     net = indexed(network)
     given = kind if metric is None else (kind, metric)
-    options = ScoreOptions(correlations={"c": given}, threshold=threshold, null=null)
+    options = ScoreOptions.of(locals(), correlations={"c": given})
     matrix = np.empty((len(net.keys), len(net.keys)))
     for directed in set(net.directed):
         layers = [layer for layer, each in enumerate(net.directed) if each == directed]

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from .._errors import InputError, check_choice
+from ..network._user_tables import as_pandas
 
 _MOST_TRIANGLE_NODES = 3_000_000  # beyond it the triples cannot be numbered in 64 bits
 _EDGES_A_BLOCK = 4096
@@ -129,6 +130,13 @@ def _has_metric(given: Any) -> bool:
 
 def _checked_matrix(given: Any, layers: tuple[Any, ...]) -> np.ndarray:
     k = len(layers)
+    if (table := as_pandas(given)) is not given:
+        # Other libraries' tables have no index, so their rows are in the order of their columns.
+        by_name = {str(layer): layer for layer in layers}
+        labels = pd.Index([by_name.get(x, x) for x in table.columns], tupleize_cols=False)
+        given = table.to_numpy()
+        if given.shape == (k, k) and not set(layers).isdisjoint(labels):
+            given = pd.DataFrame(given, labels, labels)
     if isinstance(given, pd.DataFrame):
         if not set(layers) <= set(given.index) & set(given.columns):
             raise InputError("Label the correlation table's rows and columns with every layer.")

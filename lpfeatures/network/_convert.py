@@ -12,25 +12,20 @@ from .._errors import InputError
 from ._build import Asked, Rows
 from ._labels import Labels, as_array, natural_order
 from ._times import read_times
-from ._user_pairs import split_rows
+from ._user_pairs import named_places, split_rows
+from ._user_tables import as_pandas
 
 Names = Iterable[Hashable] | None
 
 ONLY_LAYER = "1"  # the label of the layer of an input that names none
 
 _ROLES = ("source", "target", "layer")
-_SYNONYMS = {
-    "source": ("from", "src"),
-    "target": ("to", "dst"),
-    "layer": ("relation", "type"),
-    "weight": (),
-    "time": ("timestamp", "date"),
-}
 
 
 def from_rows(rows: Any, nodes: Names, layers: Names, asked: Asked) -> Rows:
     remedy = "Give (source, target, layer) rows, or a DataFrame with those columns."
     more = [role for role, on in (("weight", asked.weighted), ("time", asked.timed)) if on]
+    rows = as_pandas(rows)
     if not isinstance(rows, pd.DataFrame):
         if isinstance(rows, str) or not isinstance(rows, Iterable):
             raise InputError(f"{rows!r} is not a list of edges. {remedy}")
@@ -54,11 +49,7 @@ def from_rows(rows: Any, nodes: Names, layers: Names, asked: Asked) -> Rows:
 
 def _places(names: list[Any], remedy: str) -> tuple[dict[str, int], tuple[str, ...]]:
     """The position of each role among a table's columns, and what had to be assumed."""
-    words = [str(name).strip().lower() for name in names]
-    places = {}
-    for role, synonyms in _SYNONYMS.items():
-        if given := [word for word in (role, *synonyms) if word in words]:
-            places[role] = words.index(given[0])
+    places = named_places(names)
     if set(_ROLES) <= places.keys():
         return places, ()
     beside = {role: places.pop(role) for role in ("weight", "time") if role in places}

@@ -16,6 +16,7 @@ from ._indexed import IndexedNetwork
 from ._keys import key_ends, to_adjacency
 from ._matrices import from_matrices
 from ._networkx import from_graphs, to_graph
+from ._user_tables import as_pandas
 
 
 class Multiplex:
@@ -66,7 +67,8 @@ class Multiplex:
         labels are sorted, so the order of the rows does not matter. The other options are those
         of `read_multiplex`.
         """
-        asked = Asked(directed, weighted, timed, two_mode, as_node_table(node_table), day_first)
+        table = as_node_table(as_pandas(node_table))
+        asked = Asked(directed, weighted, timed, two_mode, table, day_first)
         return announced(build(from_rows(rows, nodes, layers, asked), asked))
 
     @classmethod
@@ -89,7 +91,7 @@ class Multiplex:
         ``node_table=True`` the nodes' own attributes are the table. The options are off by
         default, except for what `to_networkx` has put into these graphs.
         """
-        table = node_table if isinstance(node_table, bool) else as_node_table(node_table)
+        table = node_table if isinstance(node_table, bool) else as_node_table(as_pandas(node_table))
         options = vars(Asked(directed, weighted, timed, two_mode, table, day_first))
         return announced(build(*from_graphs(graphs, layer, options)))
 
@@ -110,7 +112,7 @@ class Multiplex:
         With ``two_mode=True`` the rows are one kind of node and the columns another, and `nodes`
         lists the first and then the second.
         """
-        asked = Asked(directed, weighted, False, two_mode, as_node_table(node_table))
+        asked = Asked(directed, weighted, False, two_mode, as_node_table(as_pandas(node_table)))
         return announced(build(from_matrices(matrices, nodes, layers, asked), asked))
 
     @property
