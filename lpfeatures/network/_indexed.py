@@ -60,6 +60,8 @@ class IndexedNetwork:
     born: np.ndarray | None = None  # the time of the first row that names each node
     known: np.ndarray | None = None  # after `before`, False for nodes that only later rows name
     detects_two_mode: bool = False
+    # How the input was read, as plain JSON values (see `io._reading`). No part of the digest.
+    reading: dict[str, Any] | None = None
     # What other modules derive from the layers. It lives as long as the network; never pickled.
     cache: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
 
