@@ -83,12 +83,9 @@ def kernel(function: Callable[..., R]) -> Callable[..., R]:
     ``parallel=True`` is avoided: depending on the threading layer that it finds, it aborts
     when called from two threads, or after a fork.
     """
-    from numba import njit
+    from ._kernel_cache import cached_kernel  # which loads numba
 
-    try:
-        return njit(function, nogil=True, cache=True)
-    except RuntimeError:
-        return njit(function, nogil=True)
+    return cached_kernel(function)
 
 
 @cache
