@@ -32,10 +32,44 @@ def score_pairs(
 ) -> Any:
     """Score pairs of nodes in one layer, with nothing hidden.
 
-    `pairs` is any (p, 2) array-like, iterator or DataFrame of node labels. One `heuristic` name,
-    such as "ra" or "cwh_e_ra", gives an array of shape (p,). A list of names gives a DataFrame.
-    In a directed layer a pair runs from its first node to its second. The other options are those
-    of `AllFeatures`.
+    Parameters
+    ----------
+    network : Multiplex
+        The network, whose stored edges are all visible to the scores.
+    layer : label
+        The target layer.
+    pairs : table, (p, 2) array-like or iterator of node labels
+        A table is read by its columns source and target. In a directed layer a pair runs from
+        its source to its target.
+    heuristic : str or list of str
+        A name such as "ra" or "cwh_e_ra", or several.
+    correlations : list of str, or dict
+        The layer properties that CWC, CWH and CCWH may use, as in `AllFeatures`. By default
+        "edge", "degree" and "triangles".
+    beta : float or "auto"
+        Katz's damping. "auto" is half its limit in each layer.
+    alpha : float
+        The probability that rooted PageRank's walk goes on.
+    threshold : float, optional
+        Ignore layers whose overlap with the target is below chance plus this many standard
+        deviations.
+    null : "er" or "degree"
+        The model of chance for `threshold`: Erdős-Rényi, or one that keeps the degrees.
+    paths : "auto", "exact" or "approximate"
+        How Katz and rooted PageRank are computed. "auto" estimates them on large components.
+    scores : dict, optional
+        Scores of your own, as ``{"name": f}`` with ``f(adjacency, u, v)``.
+    n_jobs : int, optional
+        The number of cores. By default all.
+
+    Returns
+    -------
+    An array of shape (p,) for one name, or a pandas DataFrame with a column for each of a list.
+
+    See Also
+    --------
+    AllFeatures : The same scores as features, with the training edges hidden from their own rows.
+    LinkRanker.score_pairs : The probabilities of a fitted model.
 
     Examples
     --------
@@ -81,13 +115,25 @@ def layer_correlation(
 
     Parameters
     ----------
+    network : Multiplex
+        The network whose layers are compared.
     kind : "edge", "degree", "triangles" or a function
         A function takes a layer's SciPy adjacency matrix, and returns its property vector, dense
         or sparse.
     metric : "pearson", "spearman" or a function of two property vectors
         By default Spearman for "degree", and otherwise Pearson.
-    threshold, null
-        As in `AllFeatures`. Row i then shows the weights that target layer i gives.
+    threshold : float, optional
+        As in `score_pairs`. Row i then shows the weights that target layer i gives.
+    null : "er" or "degree"
+        The model of chance for `threshold`.
+
+    Returns
+    -------
+    A DataFrame whose rows and columns are the layers.
+
+    See Also
+    --------
+    score_pairs : CWC, CWH and CCWH, which weigh the layers by these correlations.
 
     Examples
     --------

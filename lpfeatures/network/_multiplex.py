@@ -1,5 +1,6 @@
 """The public network class."""
 
+import copy
 from collections.abc import Hashable, Iterable
 from typing import Any
 
@@ -26,6 +27,12 @@ class Multiplex:
     Build one with `read_multiplex`, `load_dataset`, `make_multiplex` or a ``from_`` method.
     Reversed and repeated rows are one edge, and a self-loop is dropped though its node stays.
     One `InputWarning` says what was folded or dropped, and `dropped` keeps the counts.
+
+    See Also
+    --------
+    read_multiplex : Read a network from a file or a folder.
+    load_dataset : Load a public network.
+    make_multiplex : Generate a random network.
 
     Examples
     --------
@@ -59,13 +66,38 @@ class Multiplex:
     ) -> "Multiplex":
         """From (source, target, layer) rows, or a DataFrame with those columns.
 
-        A DataFrame's columns may be in any case and order, or be called from, to and type. With
-        only the two ends it is one layer, named "1". It may have `weight` and `time`; tuples have
-        them after the layer, in that order, where they are asked for.
+        Parameters
+        ----------
+        rows : table or iterable of tuples
+            A table of pandas, polars, pyarrow or the like is read by its columns' names. They may
+            be in any case and order, or be called from, to and type. With only the two ends it is
+            one layer, named "1". It may have `weight` and `time`; tuples have them after the
+            layer, in that order, where they are asked for.
+        nodes, layers : iterable of labels, optional
+            They fix the order, and may add nodes or layers without edges. By default the labels
+            are sorted, so the order of the rows does not matter.
+        directed : bool or list of layers
+            Keep the direction of every layer, or of these.
+        weighted : bool
+            Keep the weights. Repeated rows add up, and a row without a weight counts 1.
+        timed : bool
+            Keep the time of every row.
+        two_mode : bool, optional
+            True says that the two ends are different kinds of node, and False that there is one
+            kind. By default it is detected for each layer.
+        node_table : table, str or Path, optional
+            A row of attributes for each node, the label first. A column `type` gives node types.
+        day_first : bool, optional
+            Whether 01/02/2024 is the first of February, where the other dates do not show it.
 
-        `nodes` and `layers` fix the order, and may add ones without edges. Without them the
-        labels are sorted, so the order of the rows does not matter. The other options are those
-        of `read_multiplex`.
+        Returns
+        -------
+        Multiplex
+
+        See Also
+        --------
+        read_multiplex : Read the rows from a file.
+        Multiplex.to_frame : The rows of a network.
         """
         table = as_node_table(as_pandas(node_table))
         asked = Asked(directed, weighted, timed, two_mode, table, day_first)
@@ -86,10 +118,35 @@ class Multiplex:
     ) -> "Multiplex":
         """From a dict or list of graphs, or one graph whose edges have the attribute `layer`.
 
-        Without that attribute, a multigraph's text keys are the layers. Weights and times are the
-        edges' `weight` and `time`, and the nodes' `bipartite` gives their types. With
-        ``node_table=True`` the nodes' own attributes are the table. The options are off by
-        default, except for what `to_networkx` has put into these graphs.
+        Options that are None are off, except for what `to_networkx` has put into these graphs.
+
+        Parameters
+        ----------
+        graphs : NetworkX graph, or dict or list of graphs
+            A dict's keys, or a list's positions, are the labels of the layers.
+        layer : str
+            For one graph, the edge attribute that names the layer. Without that attribute, a
+            multigraph's text keys are the layers.
+        directed : bool or list of layers, optional
+            Keep the direction of every layer, or of these.
+        weighted : bool, optional
+            Keep the edge attribute `weight`.
+        timed : bool, optional
+            Keep the edge attribute `time`.
+        two_mode : bool, optional
+            As in `from_edges`. The node attribute `bipartite` gives the node types.
+        node_table : bool, table, str or Path, optional
+            As in `from_edges`. With True, the nodes' own attributes are the table.
+        day_first : bool, optional
+            As in `from_edges`.
+
+        Returns
+        -------
+        Multiplex
+
+        See Also
+        --------
+        Multiplex.to_networkx : The graphs of a network.
         """
         table = node_table if isinstance(node_table, bool) else as_node_table(as_pandas(node_table))
         options = vars(Asked(directed, weighted, timed, two_mode, table, day_first))
@@ -107,10 +164,31 @@ class Multiplex:
         two_mode: bool | None = None,
         node_table: Any = None,
     ) -> "Multiplex":
-        """From a dict or list of square matrices. Labels default to 0, 1, 2, ...
+        """From a dict or list of adjacency matrices.
 
-        With ``two_mode=True`` the rows are one kind of node and the columns another, and `nodes`
-        lists the first and then the second.
+        Parameters
+        ----------
+        matrices : dict or list of matrices
+            One for each layer. They are square, unless `two_mode` is True.
+        nodes, layers : iterable of labels, optional
+            By default 0, 1, 2, ..., or a dict's keys for the layers.
+        directed : bool or list of layers
+            Keep the direction, from row to column, of every layer or of these.
+        weighted : bool
+            Keep the entries as weights.
+        two_mode : bool, optional
+            With True the rows are one kind of node and the columns another, and `nodes` lists the
+            first and then the second.
+        node_table : table, str or Path, optional
+            As in `from_edges`.
+
+        Returns
+        -------
+        Multiplex
+
+        See Also
+        --------
+        Multiplex.to_scipy : The matrices of a network.
         """
         asked = Asked(directed, weighted, False, two_mode, as_node_table(as_pandas(node_table)))
         return announced(build(from_matrices(matrices, nodes, layers, asked), asked))
@@ -129,6 +207,11 @@ class Multiplex:
     def dropped(self) -> dict[str, int]:
         """How many rows of the input were folded or dropped, by kind."""
         return dict(self._indexed.dropped)
+
+    @property
+    def reading(self) -> dict[str, Any] | None:
+        """How the input was read, as plain values. `read_multiplex` takes it back as `read_as`."""
+        return copy.deepcopy(self._indexed.reading)
 
     @property
     def directed(self) -> tuple[Any, ...]:
@@ -151,23 +234,63 @@ class Multiplex:
         return pd.Index(self._indexed.nodes.values.copy(), name="node", tupleize_cols=False)
 
     def edges(self, layer: Hashable) -> np.ndarray:
-        """The layer's edges as an (m, 2) array of labels, each edge once."""
+        """The layer's edges as an (m, 2) array of labels, each edge once.
+
+        Parameters
+        ----------
+        layer : label
+            One of `layers`.
+
+        See Also
+        --------
+        Multiplex.to_frame : The edges of all layers.
+        """
         net, code = self._indexed, self._indexed.layers.code(layer)
         ends = net.spaces[code].oriented(*key_ends(net.keys[code], net.n))
         return net.nodes.values[np.column_stack(ends)]
 
     def weights(self, layer: Hashable) -> np.ndarray:
-        """The weight of each of ``edges(layer)``. In an unweighted network they are all 1."""
+        """The weight of each of ``edges(layer)``. In an unweighted network they are all 1.
+
+        Parameters
+        ----------
+        layer : label
+            One of `layers`.
+
+        See Also
+        --------
+        Multiplex.edges : The edges, in the same order.
+        """
         net, code = self._indexed, self._indexed.layers.code(layer)
         return net.weights_of(code, net.keys[code])
 
     def adjacency(self, layer: Hashable) -> sparse.csr_array:
-        """A new 0/1 matrix of the layer, in the order of `nodes`. Arcs run from row to column."""
+        """A new 0/1 matrix of the layer, in the order of `nodes`. Arcs run from row to column.
+
+        Parameters
+        ----------
+        layer : label
+            One of `layers`.
+
+        See Also
+        --------
+        Multiplex.to_scipy : The matrices of all layers, with their weights.
+        """
         net, code = self._indexed, self._indexed.layers.code(layer)
         return to_adjacency(net.keys[code], net.n, net.directed[code])
 
     def before(self, time: Any) -> "Multiplex":
-        """The network of the rows strictly before `time`, with the same nodes and layers."""
+        """The network of the rows strictly before `time`, with the same nodes and layers.
+
+        Parameters
+        ----------
+        time : number, date or text
+            A time of the same kind as the network's own.
+
+        See Also
+        --------
+        Multiplex.events : The rows that have a time.
+        """
         return Multiplex(self._indexed.before(self._indexed.timed_by().value(time)))
 
     def events(self) -> pd.DataFrame:
@@ -195,6 +318,15 @@ class Multiplex:
         """The graph of one layer, or a dict with the graph of each. Every graph has every node.
 
         Direction, weights, types and attributes come along, and times in a multigraph.
+
+        Parameters
+        ----------
+        layer : label, optional
+            One of `layers`. By default all of them.
+
+        See Also
+        --------
+        Multiplex.from_networkx : A network from graphs.
         """
         if layer is None:
             return {name: to_graph(self._indexed, code) for code, name in enumerate(self.layers)}
