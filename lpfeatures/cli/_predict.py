@@ -24,7 +24,7 @@ Listing = Annotated[
         Flag("node", str, "NAME", "List only this node's links."),
         Flag("top", int, "N", "How many links to list. By default 20."),
         Flag("out", Path, "FILE", "Write the list as .csv, .tsv, .parquet or .xlsx."),
-        Flag("save", Path, "FILE", "Save the model, for its class's `load`."),
+        Flag("save", Path, "FILE", "Save the fitted model to this file."),
         Flag("log_model", bool, None, "Log it as an MLflow model."),
         EXACT_CSV,
     ),

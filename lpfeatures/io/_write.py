@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError
-from ._atomic import StrPath, atomic_path, check_writable
+from ._atomic import StrPath, atomic_path, check_replaceable, check_writable, real_path
 from ._guard import guard, unguard
 
 _ENDINGS = (".csv", ".tsv", ".csv.gz", ".tsv.gz", ".parquet", ".xlsx")
@@ -23,9 +23,8 @@ _NEEDS_QUOTES = re.compile(r"^\s*(#|%|//)|\r")
 def check_table_path(path: StrPath) -> None:
     """Raise now, before the work is done, if `write_table` could not write to `path`."""
     _ending(path)
-    if Path(path).is_dir():
-        raise InputError(f"Cannot write {path}: it is a folder. Give a file name.")
-    check_writable(Path(path).parent)
+    check_replaceable(path)
+    check_writable(real_path(path).parent)
 
 
 def write_table(frame: pd.DataFrame, path: StrPath, *, exact: bool = False) -> None:

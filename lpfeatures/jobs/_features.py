@@ -18,7 +18,7 @@ from ..results._config_scores import with_functions
 from ..results._source import load_network
 from ..results._words import counted
 from ..sampling._pairs import make_future_pairs, make_pairs
-from ._outputs import check_outputs
+from ._outputs import check_destinations
 from ._pair_files import read_pair_file
 from ._stages import Stage
 
@@ -53,8 +53,7 @@ def write_features(
     if idle := list(request.pair_reading if request.pairs is None else request.sampling):
         without = "without" if request.pairs is None else "with"
         raise InputError(f"--{idle[0].replace('_', '-')} has no effect {without} --pairs.")
-    inputs = {"the network's file": source, "the node table": reading.get("node_table")}
-    check_outputs(inputs | {"--pairs": request.pairs}, request.out)
+    check_destinations(source, reading, {"--pairs": request.pairs}, out=request.out)
     sets, options = parts_of(checked_sets(request.feature_set)), with_functions(options)
     network = load_network(source, **{**reading, **({"timed": True} if "temporal" in sets else {})})
     layer = _target_layer(network, request.layer)

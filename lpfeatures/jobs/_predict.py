@@ -17,7 +17,7 @@ from ..results._config_scores import with_functions
 from ..results._source import load_network, name_of
 from ..tracking._ranker_model import log_ranker
 from ..tracking._store import Store, open_store
-from ._outputs import check_outputs
+from ._outputs import check_destinations
 from ._stages import Stage
 
 
@@ -84,8 +84,7 @@ def _list(
 ) -> Listing:
     # Every fault that can be found before the fit is.
     check_count("--top", request.top, 1)
-    inputs = {"the network's file": source, "the node table": reading.get("node_table")}
-    check_outputs(inputs, request.out, request.save)
+    check_destinations(source, reading, out=request.out, save=request.save)
     network = load_network(source, **reading)
     chosen_layers(indexed(network), request.layers)
     if request.node is not None:
