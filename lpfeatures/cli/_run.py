@@ -128,13 +128,13 @@ def run(
     flags = training | baselines | saving | tracking | scoring | reading
     flags |= {} if network is None else {"network": network}
     second_core = jobs != 1 and (os.cpu_count() or 1) > 1
-    with nullcontext() if no_tracking else Tracker(uri, aside=second_core) as tracker:
+    with nullcontext() if no_tracking else Tracker(uri, background=second_core) as tracker:
         with importing():
-            from ..jobs._run import Setting, prepare_jobs
+            from ..jobs._run import Execution, prepare_jobs
 
         logged: list[bool] = []
         for job in prepare_jobs(
-            config, flags, Setting(out, resume, overwrite, jobs, scheduler, tracker)
+            config, flags, Execution(out, resume, overwrite, jobs, scheduler, tracker)
         ):
             if logged:
                 say()

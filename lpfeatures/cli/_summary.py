@@ -89,12 +89,13 @@ def _show_top_k(table: pd.DataFrame) -> None:
 
 
 def show_split(name: str, table: pd.DataFrame) -> None:
-    """The ranker and the best heuristics, over the whole of a given split."""
+    """The ranker, the classifiers and the best heuristics, over the whole of a given split."""
     overall = table[table["scope"] == "overall"].set_index("method")
     figures = overall[list(_SPLIT_TITLES)].dropna(axis=1, how="all")
     if len(figures.columns):
         figures = figures.sort_values(figures.columns[0], ascending=False, kind="stable")
-    hidden = figures.index.drop("ranker", errors="ignore")[_MOST_SHOWN:]
+    hidden = figures.index.drop(["ranker", *table.attrs["classifiers"]], errors="ignore")
+    hidden = hidden[_MOST_SHOWN:]
     say(f"{name}: {counted(int(overall['n_test'].iloc[0]), 'test edge')}", "bold")
     rows = ([x, *(f"{value:.3f}" for value in row)] for x, row in figures.drop(hidden).iterrows())
     show_table(["", *(_SPLIT_TITLES[metric] for metric in figures)], rows)

@@ -136,7 +136,7 @@ def evaluate_heuristics(
     42
     """
     net = indexed(network)
-    options = ScoreOptions(None, correlations, beta, alpha, threshold, null, paths, scores)
+    options = ScoreOptions.of(locals(), heuristics=None)  # here they are full names
     seed = as_seed(random_state)
     plan = BaselinePlan(
         heuristics, hide, hidden_share, candidates, repeats, seed, options, protocol

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
+from joblib import parallel_config
 from sklearn.base import clone
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.linear_model import LogisticRegression
@@ -12,6 +13,8 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
 
 from .._errors import InputError, check_choice, import_lightgbm
+
+_FEWEST_ROWS_FOR_THREADS = 1000  # below this, a tree's time is mostly Python's and holds the GIL
 
 
 def signed_root(values: Any) -> Any:
@@ -88,6 +91,15 @@ def seeded(model: Any, seed: int) -> Any:
     return model.set_params(**dict.fromkeys(unset, seed))
 
 
+def fitted(model: Any, features: np.ndarray, y: np.ndarray, seed: int, threads: int = 1) -> Any:
+    """A seeded copy of the model, fitted on a copy of the rows, since a pipeline may alter them."""
+    model = seeded(model, seed)
+    # Only the fit is threaded: a threaded prediction sums the trees in an order that varies.
+    forest = isinstance(model, RandomForestClassifier) and len(y) >= _FEWEST_ROWS_FOR_THREADS
+    with parallel_config("threading", n_jobs=threads if forest else 1):
+        return model.fit(np.array(features, order="F"), y)
+
+
 def edge_scores(model: Any, features: np.ndarray) -> np.ndarray:
     """A fitted classifier's scores, as log-odds where it has them.
 
@@ -96,6 +108,8 @@ def edge_scores(model: Any, features: np.ndarray) -> np.ndarray:
     """
     if hasattr(model, "predict_joint_log_proba"):
         return np.diff(model.predict_joint_log_proba(features))[:, 0]
+    if hasattr(model, "booster_"):  # LightGBM
+        return model.predict(features, raw_score=True)
     if hasattr(model, "decision_function"):
         return model.decision_function(features)
     return model.predict_proba(features)[:, 1]

@@ -17,9 +17,8 @@ from ..sampling._negatives import SAMPLERS
 from ..sampling._pairs import make_future_pairs, make_pairs
 from ..sampling._windows import tested_windows
 from ._feature_sets import Matrices, checked_sets, default_sets, parts_of
-from ._fitting import Fitter
 from ._metrics import ranking_metrics
-from ._models import MODELS, as_models, seeded
+from ._models import MODELS, as_models, edge_scores, fitted, seeded
 from ._rows import LayerRows, LayerSkipped, rows_at_random, rows_by_time
 from ._selection import PROTOCOLS
 
@@ -152,11 +151,12 @@ def _one_repeat(
         **rows.facts,
     }
     for name, model in plan.models.items():
-        fitter = Fitter(name, model, seed, matrices.train, rows.y_train, matrices.test)
         for features in sets:
             key = {"model": name, "features": features, "repeat": repeat}
             if varies[columns := matrices.columns(features)].any():
-                scores, shares = fitter.scores(columns, threads)
+                trained = fitted(model, matrices.train[:, columns], rows.y_train, seed, threads)
+                scores = edge_scores(trained, matrices.test[:, columns].copy("F"))
+                shares = np.asarray(getattr(trained, "feature_importances_", []), dtype=float)
                 result.importances += [key | row for row in matrices.importances(features, shares)]
             else:  # nothing to learn, and naive Bayes would give NaN
                 scores = np.zeros(len(rows.y_test))

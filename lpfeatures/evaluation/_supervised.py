@@ -37,7 +37,7 @@ def evaluate_supervised(
     scores: Mapping[str, Callable[..., Any]] | None = None,
     random_state: Seed = 0,
     n_jobs: int | None = None,
-    scheduler: str | None = None,
+    scheduler: Any = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
     """Train and test each model on each feature set, for each layer.
@@ -85,7 +85,7 @@ def evaluate_supervised(
     (['monoplex', 'multiplex', 'all'], 9)
     """
     targets = chosen_layers(indexed(network), layers)
-    options = ScoreOptions(heuristics, correlations, beta, alpha, threshold, null, paths, scores)
+    options = ScoreOptions.of(locals())
     plan = Plan(models, features, protocol, negatives, repeats, as_seed(random_state), options)
     results = []
     for result in run_layers(network, plan, targets, n_jobs, scheduler):

@@ -14,6 +14,7 @@ from ..evaluation.splits._evaluate import evaluate_split
 from ..io._write import write_table
 from ..network._multiplex import Multiplex
 from ..ranking._ranker import LinkRanker
+from ..results._config_models import as_model_tables, build_model
 from ..results._config_scores import with_functions
 from ..results._source import data_set_of, load_network, name_of
 from ..tracking._splits import log_split
@@ -34,6 +35,8 @@ class Request:
     negatives: Path | None = None
     pair_reading: Mapping[str, Any] = field(default_factory=dict)
     methods: list[str] | None = None  # "ranker" and heuristics; by default all
+    models: list[str] | None = None  # classifiers; by default none
+    features: list[str] | None = None
     metrics: list[str] | None = None
     overlap: str = "hide"
     out: Path | None = None
@@ -72,6 +75,10 @@ def evaluate(
         raise InputError("--methods is empty. Name some, such as ranker,ra, or leave it out.")
     if named is not None and "ranker" not in named and "heuristics" in options:
         raise InputError("--heuristics has no effect without the ranker. Name them in --methods.")
+    models = None
+    if request.models is not None:
+        tables = as_model_tables(request.models)
+        models = {name: build_model(name, table) for name, table in tables.items()}
     parts = {}
     if "test" not in files:
         if (name := data_set_of(source)) not in SPLIT_DATASETS:
@@ -91,6 +98,8 @@ def evaluate(
             **parts,
             ranker=LinkRanker(**scoring) if named is None or "ranker" in named else False,
             heuristics=None if named is None else [x for x in named if x != "ranker"],
+            models=models,
+            features=request.features,
             metrics=request.metrics,
             overlap=request.overlap,
             progress=progress,
@@ -103,5 +112,6 @@ def evaluate(
         write_table(table, request.out, exact=request.exact_csv)
     params = {key: value for key, value in options.items() if key not in ("random_state", "n_jobs")}
     params |= {"seed": options["random_state"], "overlap": request.overlap, "test": "published"}
+    params |= {} if request.features is None else {"features": request.features}
     params |= {part: path.name for part, path in files.items()}
     return Evaluation(table, network, name_of(source), params, store)

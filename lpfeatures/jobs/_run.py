@@ -27,6 +27,7 @@ from ..results._config_file import read_configs
 from ..results._folder import ResultFolder
 from ..results._results import FORMAT_VERSION, IMPORTANCE_COLUMNS, Results, file_names, load_results
 from ..results._source import load_network
+from ..results._versions import changes_to_classifiers, changes_to_rankings, version_of
 from ..results._words import counted
 from ..sampling._windows import TIME_COLUMNS, protocol_note
 from ..tracking._pipelines import save_best_pipelines
@@ -36,7 +37,7 @@ from ._stages import Stage
 
 
 @dataclass(frozen=True)
-class Setting:
+class Execution:
     """Where and how a command's runs execute. None of it changes a figure."""
 
     out: Path | None = None
@@ -47,26 +48,27 @@ class Setting:
     tracker: Tracker | None = None
 
 
-def prepare_jobs(file: Path | None, flags: Mapping[str, Any], setting: Setting) -> list["Job"]:
+def prepare_jobs(file: Path | None, flags: Mapping[str, Any], execution: Execution) -> list["Job"]:
     """Check everything about every run, so that the last one's fault shows before the first's work.
 
-    Several networks get a folder each in `setting.out`.
+    Several networks get a folder each in `execution.out`.
     """
-    if setting.resume and setting.overwrite:
+    if execution.resume and execution.overwrite:
         raise InputError("--resume and --overwrite contradict each other. Give one of them.")
-    core_count(setting.jobs)
-    configs, out = read_configs(file, flags), setting.out
+    core_count(execution.jobs)
+    configs, out = read_configs(file, flags), execution.out
     mixed = len({config.protocol for config in configs}) > 1
     names = file_names([f"{c.name}-{c.protocol}" if mixed else c.name for c in configs])
     jobs = [
-        Job(config, replace(setting, out=out / name if out and len(configs) > 1 else out))
+        Job(config, replace(execution, out=out / name if out and len(configs) > 1 else out))
         for config, name in zip(configs, names, strict=True)
     ]
-    if setting.scheduler is not None:
-        connect(setting.scheduler).close()
+    if execution.scheduler is not None:
+        with connect(execution.scheduler):
+            pass  # it answers
     try:
-        if setting.tracker is not None:
-            setting.tracker.check([config.experiment for config in configs])
+        if execution.tracker is not None:
+            execution.tracker.check([config.experiment for config in configs])
     except TrackingError as error:
         raise InputError(f"{error} Mend that, or use --tracking-uri or --no-tracking.") from None
     return jobs
@@ -75,10 +77,10 @@ def prepare_jobs(file: Path | None, flags: Mapping[str, Any], setting: Setting) 
 class Job:
     """A run whose network, options and folder have been checked. No work starts before `run`."""
 
-    def __init__(self, config: Config, setting: Setting) -> None:
+    def __init__(self, config: Config, execution: Execution) -> None:
         self.plan, self.baseline_plan = config.plans()
         self.network = load_network(config.network, **config.reading)
-        self.net, self._setting = indexed(self.network), setting
+        self.net, self._execution = indexed(self.network), execution
         self.layers = chosen_layers(self.net, config.layers)
         self.plan.check(self.network)
         self.baseline_plan.check(self.net)
@@ -89,14 +91,14 @@ class Job:
         self.facts = facts_of(self.network, config.name) | {"options": config.options()}
         self.facts |= {k: getattr(config, k) for k in ("protocol", "negatives", "repeats", "seed")}
         self.folder = ResultFolder(
-            setting.out, self.facts, resume=setting.resume, overwrite=setting.overwrite
+            execution.out, self.facts, resume=execution.resume, overwrite=execution.overwrite
         )
 
     def run(self, stage: Stage) -> Results:
         """Do what the folder still lacks. `log_finished` completes the logging."""
         folder = self.folder
         with folder.claimed():
-            if self._setting.resume and not folder.resumed:
+            if self._execution.resume and not folder.resumed:
                 warn(f"There is no run to resume, so {self.config.name} starts from the beginning.")
             if not folder.manifest["finished"]:
                 with atomic_path(folder.path / "config.toml") as path:
@@ -108,6 +110,7 @@ class Job:
                     self._finish(self._results(layers, top_k))
             folder.discard_parts()
             results = load_results(folder.path)
+            self._warn_if_outdated(results)
             if self.config.log_models and "models" not in folder.manifest:
                 with stage("Fitting each layer's best pipeline") as progress:
                     saved = save_best_pipelines(
@@ -115,6 +118,18 @@ class Job:
                     )
                 folder.update(models=saved)
         return results
+
+    def _warn_if_outdated(self, results: Results) -> None:
+        """A finished folder is the user's record, so it is never computed again unasked."""
+        manifest = self.folder.manifest
+        changes = changes_to_classifiers(manifest, results.auroc.to_dict("records"))
+        if changes := changes + changes_to_rankings(manifest, results.top_k.to_numpy().tolist()):
+            what = " and ".join(dict.fromkeys(changes))
+            warn(
+                f"lpfeatures {version_of(manifest)} finished this run, and its figures are kept. "
+                f"They would differ now, because of changes to {what}. "
+                "To compute them again, use --overwrite in place of --resume."
+            )
 
     @contextmanager
     def _failures_explained(self) -> Iterator[None]:
@@ -140,10 +155,10 @@ class Job:
         title += f" ({len(done):,} done before)" if done else ""
         if not left:
             return [done[layer] for layer in self.layers]
-        setting = self._setting
-        if setting.tracker is not None:
-            setting.tracker.connect(self.config.experiment)
-        results = run_layers(self.network, self.plan, left, setting.jobs, setting.scheduler)
+        execution = self._execution
+        if execution.tracker is not None:
+            execution.tracker.connect(self.config.experiment)
+        results = run_layers(self.network, self.plan, left, execution.jobs, execution.scheduler)
         with stage(title) as progress, closing(results):
             progress(len(done), len(self.layers))
             for result in results:
@@ -167,7 +182,7 @@ class Job:
 
     def _top_k(self, stage: Stage) -> pd.DataFrame:
         columns = [*TOP_K_COLUMNS, *(TIME_COLUMNS if self.config.protocol == "time" else ())]
-        threads, rows = core_count(self._setting.jobs), []
+        threads, rows = core_count(self._execution.jobs), []
         for name, words, rank in self._rankings():
             if (part := self.folder.part(name)) is None:
                 with stage(f"Ranking by {words}") as progress:
@@ -185,7 +200,11 @@ class Job:
         skipped = {"supervised": {labels[r.layer]: r.skipped for r in layers if r.skipped}}
         if self.config.baselines or self.config.ranker:
             skipped["top_k"] = self.baseline_plan.skipped(self.net, self.layers)
-        notes = [protocol_note(self.net, self.config.protocol), *_notes(layers)]
+        notes = [
+            *self.folder.manifest.get("notes", ()),
+            protocol_note(self.net, self.config.protocol),
+        ]
+        notes += _notes(layers)
         return assemble(
             self.network,
             self.facts | {"notes": list(filter(None, notes))},
@@ -199,8 +218,8 @@ class Job:
         """Write everything, and only then mark the run as finished."""
         exact, experiment = self.config.exact_csv, self.config.experiment
         ending = {"format_version": FORMAT_VERSION, "finished": time.time()}
-        if self._setting.tracker is not None:
-            self._setting.tracker.begin(experiment, results, self.folder.manifest | ending)
+        if self._execution.tracker is not None:
+            self._execution.tracker.begin(experiment, results, self.folder.manifest | ending)
         from ..reporting._report import write_results  # matplotlib loads while the runs are logged
 
         files = ["config.toml", *write_results(results, self.folder.path, exact=exact)]

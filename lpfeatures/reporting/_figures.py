@@ -12,6 +12,7 @@ from scipy import stats
 from scipy.cluster import hierarchy
 
 from .._errors import InputError, unknown
+from ..network._user_tables import as_pandas
 from ._canvas import add_legend, canvas, light_grid, series_style, set_ticks, write
 
 _MOST_TICKS = 40
@@ -71,6 +72,7 @@ def plot_top_k(table: pd.DataFrame, *, title: str | None = None, ax: Axes | None
     Each column is a monoplex score and each row a way to use it. CWC uses none, so it spans
     its row. Accuracy is averaged over layers, then over repeats.
     """
+    table = as_pandas(table)
     means = _means(table, ["heuristic"], "accuracy")[0]["mean"]
     plain = [x for x in map(str, means.index) if not x.startswith(("cwh_", "ccwh_"))]
     cells = {_form_and_score(str(name), plain): value for name, value in means.items()}
@@ -110,7 +112,7 @@ def plot_auroc(
     are never pooled: each has its own rows. `metric` may also be "average_precision".
     """
     keys = ["protocol", "model", "features"]
-    means, interval = _means(table, keys, metric)
+    means, interval = _means(as_pandas(table), keys, metric)
     protocols, _, sets = (means.index.unique(key) for key in keys)
     rows = means.index.droplevel("features").unique()
     figure, ax = canvas(ax, (6.4, 1.4 + 0.2 * len(rows) * max(len(sets), 2)), title)
@@ -155,7 +157,7 @@ def plot_sweep(
     """
     if x == by:
         raise InputError(f"x and by are both {x!r}. Name two different columns.")
-    means, interval = _means(table, [by, x], metric)
+    means, interval = _means(as_pandas(table), [by, x], metric)
     figure, ax = canvas(ax, (6.4, 4.2), title)
     steps, names = means.index.unique(x), means.index.unique(by)
     if pd.api.types.is_numeric_dtype(steps) and not pd.api.types.is_bool_dtype(steps):
@@ -223,7 +225,7 @@ def _form_and_score(heuristic: str, names: list[str]) -> tuple[str, str]:
 def _square(matrix: Any) -> tuple[list[Any], np.ndarray]:
     remedy = "Give a square matrix of finite numbers, such as layer_correlation returns."
     try:
-        frame = pd.DataFrame(matrix)
+        frame = pd.DataFrame(as_pandas(matrix))
         values = frame.to_numpy(dtype=float)
     except (TypeError, ValueError):
         raise InputError(f"The correlations are not a matrix of numbers. {remedy}") from None

@@ -17,7 +17,7 @@ _MOST_PAIRS = 5
 
 
 @dataclass
-class Part:
+class Section:
     """The rows of one setting of an experiment. A script may log several, which are never mixed."""
 
     table: pd.DataFrame
@@ -33,7 +33,7 @@ class Part:
         return self.table["repeat"].nunique()
 
 
-class Supervised(Part):
+class Supervised(Section):
     @cached_property
     def by_layer(self) -> pd.DataFrame:
         """AUROC, with a column for each (model, features)."""
@@ -75,7 +75,7 @@ class Supervised(Part):
         return np.nanmax(np.abs([(x.low, x.mean, x.high, 0.001) for x in gains]))
 
 
-class TopK(Part):
+class TopK(Section):
     @property
     def sought(self) -> str:
         """The edges to be found are "future" ones under the time protocol, and else "hidden"."""

@@ -35,6 +35,7 @@ def facts_of(network: Multiplex, name: str) -> dict[str, Any]:
         "dropped": dict(net.dropped),
         "remarks": net.remarks(),
         "traits": traits_of(net),
+        "reading": net.reading,
         "versions": versions(),
     }
 

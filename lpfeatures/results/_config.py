@@ -18,6 +18,7 @@ from ._config_scores import import_scores
 from ._source import READING, SYNTHETIC, data_set_of
 
 FORMAT_VERSION = 2
+PATH_KEYS = ("node_table", "read_as")
 
 # These change where the results go, but no figure.
 _INCIDENTAL = ("network", "name", "experiment", "log_models", "exact_csv")
@@ -91,8 +92,7 @@ class Config:
         """A file that repeats this run from any folder."""
         given: dict[str, Any] = {"format_version": FORMAT_VERSION} | self._keys()
         given["network"] = data_set_of(self.network) or _absolute(self.network)
-        if "node_table" in given:
-            given["node_table"] = _absolute(given["node_table"])
+        given |= {key: _absolute(given[key]) for key in PATH_KEYS if key in given}
         if not any(self.models.values()):
             given["models"] = list(self.models)
         return "# Repeat this run with: lpfeatures run --config THIS_FILE\n" + tomli_w.dumps(given)

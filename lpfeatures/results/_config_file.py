@@ -8,12 +8,22 @@ from typing import Any
 
 from .._errors import InputError, check_choice, check_count
 from ..heuristics._options import OPTIONS
-from ._config import FORMAT_VERSION, KEYS, Config
+from ._config import FORMAT_VERSION, KEYS, PATH_KEYS, Config
 from ._config_models import as_model_tables
 from ._config_scores import located
 from ._source import data_set_of, name_of
 
-_TEXT = ("network", "name", "experiment", "format", "encoding", "delimiter", "node_table")
+_TEXT = (
+    "network",
+    "name",
+    "experiment",
+    "format",
+    "encoding",
+    "delimiter",
+    "separator",
+    "time_format",
+    *PATH_KEYS,
+)
 _SWITCHES = (
     *("names", "weighted", "timed", "two_mode", "day_first"),
     *("baselines", "ranker", "log_models", "exact_csv"),
@@ -93,7 +103,7 @@ def _checked(table: dict[str, Any], folder: Path, keys: list[str]) -> dict[str, 
                 raise InputError(f"{strays[0]} is no model's key. Move it before the first table.")
         if key == "scores":
             value = located(value, folder)
-        if key == "node_table":
+        if key in PATH_KEYS:
             value = str(folder / Path(value).expanduser())
         checked[key] = value
     if "network" in checked:

@@ -13,11 +13,12 @@ from uuid import uuid4
 from filelock import FileLock, Timeout
 
 from .._errors import InputError
-from .._legacy import RESUMABLE
 from .._version import __version__
 from ..features._names import safe_names
 from ..io._atomic import check_writable
 from ._results import FORMAT_VERSION, MANIFEST, TABLE_FILES, listed, read_manifest, write_json
+from ._versions import can_resume, changes_to_classifiers, changes_to_rankings, version_of
+from ._words import counted
 
 _PARENT = Path("results")
 _PARTIAL = "partial"
@@ -29,7 +30,7 @@ class ResultFolder:
     """Where one run writes. Nothing is made or changed before `claimed`.
 
     `facts` are those of `Results`. A run resumes another only if they agree on the network's
-    digest, the options and the version of lpfeatures.
+    digest and the options. Of an earlier version's work it keeps what it would compute alike.
     """
 
     def __init__(
@@ -53,8 +54,7 @@ class ResultFolder:
 
     def _differences(self, manifest: dict[str, Any]) -> list[str]:
         def decisive(facts: dict[str, Any]) -> dict[str, Any]:
-            version = facts.get("versions", {}).get("lpfeatures")
-            version = __version__ if version in RESUMABLE else version
+            version = __version__ if can_resume(facts) else version_of(facts)
             return facts.get("options", {}) | {"the version of lpfeatures": version}
 
         then, now = decisive(manifest), decisive(self._facts)
@@ -122,6 +122,8 @@ class ResultFolder:
             self.resumed = self._check()  # again, since another run may have come first
             if self.resumed:
                 self.manifest = read_manifest(self.path)
+                if version_of(self.manifest) != __version__ and not self.manifest["finished"]:
+                    self._take_over()
             else:
                 self._start()
             yield
@@ -152,6 +154,38 @@ class ResultFolder:
         for name in [*listed(self.path, earlier, "files"), *map(Path, _RESULT_FILES)]:
             with suppress(OSError):
                 (self.path / name).unlink()
+
+    def _take_over(self) -> None:
+        """Discard the parts of an earlier version's run that this version computes differently."""
+        changes, outdated = [], {}
+        for path in sorted(self._parts()):
+            if not path.name.startswith(".") and (part := self.part(path.stem)) is not None:
+                if isinstance(part, dict):
+                    outdated[path] = changes_to_classifiers(self.manifest, part["rows"])
+                else:
+                    outdated[path] = changes_to_rankings(self.manifest, part)
+                changes += outdated[path]
+        again = [path for path, reasons in outdated.items() if reasons]
+        note = (
+            f"lpfeatures {version_of(self.manifest)} began this run, and {__version__} resumed it."
+        )
+        if again:
+            layers = sum(path.name.startswith("layer-") for path in again)
+            what = [counted(layers, "layer")] * bool(layers)
+            what += [f"the rows of the {x.stem}" for x in again if not x.name.startswith("layer-")]
+            note += (
+                f" Computed again: {' and '.join(what)}, because of changes to "
+                f"{' and '.join(dict.fromkeys(changes))}."
+            )
+        if len(again) < len(outdated):
+            note += " The work that was kept has the same figures in both versions."
+        for path in again:
+            try:
+                path.unlink()
+            except OSError as error:
+                raise InputError(f"Cannot remove {path}: {error.strerror}.") from None
+        # Only now, so that a run killed in between cannot pass old figures off as new ones.
+        self.update(versions=self._facts["versions"], notes=[note])
 
     def update(self, **entries: Any) -> None:
         self.manifest |= entries

@@ -46,6 +46,7 @@ class Results:
     dropped: dict[str, int] = field(default_factory=dict)
     remarks: str = ""  # `dropped`, and what the reader assumed, in words
     traits: dict[str, Any] = field(default_factory=dict)  # see `traits_of`; empty in format 1
+    reading: dict[str, Any] | None = None  # how the network's file was read, for --read-as
     timeline: dict[str, Any] = field(default_factory=dict)  # see `timeline_of`
     protocol: str = "holdout"
     negatives: str = "uniform"

@@ -15,6 +15,7 @@ from .._errors import InputError, unknown
 from ..evaluation._baselines import TOP_K_COLUMNS
 from ..evaluation._one_layer import AUROC_COLUMNS
 from ..network._multiplex import Multiplex
+from ..network._user_tables import as_pandas
 from ..reporting._report import write_results
 from ..results._assembly import assemble, facts_of, versions
 from ..results._folder import new_manifest
@@ -63,7 +64,7 @@ def log_to_mlflow(
     -------
     The id of the parent run.
     """
-    params = dict(params or {})
+    params, tables = dict(params or {}), tuple(map(as_pandas, tables))
     for key in params:
         _check_key(key)
     if any(

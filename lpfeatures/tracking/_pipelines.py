@@ -8,11 +8,12 @@ import numpy as np
 
 from .._errors import InputError, caught_warnings
 from .._progress import Progress
+from .._version import __version__
 from ..evaluation._one_layer import Plan
 from ..network._multiplex import Multiplex
 from ..results._assembly import versions
 from ..results._results import Results
-from ._manners import quiet_mlflow
+from ._global_state import quiet_mlflow
 
 
 def save_best_pipelines(
@@ -51,7 +52,8 @@ def save_best_pipelines(
                         "model": model,
                         "features": features,
                         "auroc": float(means[layer, model, features]),
-                        "lpfeatures": results.versions["lpfeatures"],
+                        "lpfeatures": __version__,
+                        "auroc_measured_by": results.versions["lpfeatures"],
                     },
                 )
             if (path / "MLmodel").exists():

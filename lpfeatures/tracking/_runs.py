@@ -10,7 +10,7 @@ import pandas as pd
 from .._progress import Progress
 from ..results._caveats import caveats
 from ..results._results import Results, listed, load_results, read_manifest
-from ._family import Family, Run, run_name
+from ._run_tree import Run, RunTree, run_name
 from ._store import Store
 
 _ABOUT = "Each classifier and heuristic is a child run. Tables and figures are under Artifacts."
@@ -24,12 +24,12 @@ def log_folder(
 ) -> str:
     """Log a finished result folder, and return the parent run's id."""
     manifest = read_manifest(folder)
-    family = _family(load_results(folder), manifest, params or {})
+    tree = _run_tree(load_results(folder), manifest, params or {})
     store.connect()
     with store.session():
-        parent_id = family.log(store, progress)
+        parent_id = tree.log(store, progress)
         _log_models(store, parent_id, folder, listed(folder, manifest, "models"))
-        family.end(store, parent_id, folder, listed(folder, manifest, "files"))
+        tree.end(store, parent_id, folder, listed(folder, manifest, "files"))
     return parent_id
 
 
@@ -37,14 +37,14 @@ def log_results(results: Results, manifest: Mapping[str, Any], store: Store) -> 
     """The part of `log_folder` that needs no files."""
     store.connect()
     with store.session():
-        _family(results, manifest, {}).log(store)
+        _run_tree(results, manifest, {}).log(store)
 
 
-def _family(results: Results, manifest: Mapping[str, Any], params: Mapping[str, Any]) -> Family:
+def _run_tree(results: Results, manifest: Mapping[str, Any], params: Mapping[str, Any]) -> RunTree:
     children = [*_classifiers(results), *_heuristics(results)]
     description = "\n\n".join([_ABOUT, *caveats(results)])
     span = manifest["started"], manifest["finished"]
-    return Family(
+    return RunTree(
         UUID(manifest["id"]).hex, _parent(results, children), children, description, *span, params
     )
 

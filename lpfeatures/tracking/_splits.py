@@ -16,7 +16,7 @@ from ..network._multiplex import Multiplex, indexed
 from ..results._assembly import versions
 from ..results._results import file_names
 from ..results._traits import traits_of
-from ._family import Family, Run, run_name
+from ._run_tree import Run, RunTree, run_name
 from ._runs import network_params
 from ._store import Store
 
@@ -46,12 +46,12 @@ def log_split(
     description = "\n\n".join([_ABOUT, *table.attrs.get("notes", ())])
     now, shared = time.time(), {"network": name, **facts, **params}
     parent = _parent(table, children, network, name)
-    family = Family(uuid4().hex, parent, children, description, now - 1, now, shared)
+    tree = RunTree(uuid4().hex, parent, children, description, now - 1, now, shared)
     store.connect()
     with store.session(), tempfile.TemporaryDirectory() as scratch:
         write_table(table, scratch / _FILE)
-        parent_id = family.log(store)
-        family.end(store, parent_id, Path(scratch), [_FILE])
+        parent_id = tree.log(store)
+        tree.end(store, parent_id, Path(scratch), [_FILE])
     return parent_id
 
 

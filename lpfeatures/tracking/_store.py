@@ -15,12 +15,12 @@ from urllib.request import url2pathname
 
 from .._errors import InputError, warn
 from ..io._atomic import check_writable
-from ._manners import environment, quiet_mlflow, without_active_model
-from ._places import (
+from ._global_state import environment, quiet_mlflow, without_active_model
+from ._locations import (
     ANSWER_SECONDS,
+    check_database,
     create_if_missing,
     is_up,
-    knock,
     sqlite_file,
     sqlite_uri,
     without_credentials,
@@ -91,7 +91,7 @@ class Store:
         if self.file is not None:
             create_if_missing(self.file)
         elif self.uri.startswith(_DATABASE_SERVERS):
-            knock(self.uri)
+            check_database(self.uri)
         return MlflowClient(self.uri)
 
     @cached_property

@@ -7,17 +7,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .._progress import Progress
-from ._aside import Aside
-from ._manners import quiet_mlflow
-from ._places import empty_store, sqlite_file
+from ._background import BackgroundProcess
+from ._global_state import quiet_mlflow
+from ._locations import empty_store, sqlite_file
 from ._store import Store, TrackingError, open_store, uri_of
 
 if TYPE_CHECKING:
     from ..results._results import Results
 
 
-class _Books:
-    """The experiments of one store. It works alike in this process and in an `Aside`."""
+class _Experiments:
+    """The experiments of one store. It works alike in this process and in a `BackgroundProcess`."""
 
     def __init__(self, uri: str | None) -> None:
         self._uri = uri
@@ -65,13 +65,17 @@ def _new_file(uri: str | None) -> bool:
 
 
 class Tracker:
-    """Logs result folders to one store. With `aside`, a second process does the waiting."""
+    """Logs result folders to one store. With `background`, a second process does the waiting."""
 
-    def __init__(self, uri: str | None, *, aside: bool = False) -> None:
-        self.uri, self._books = uri, _Books(uri)
-        self._aside = Aside(self._books) if aside and "mlflow" not in sys.modules else None
-        if self._aside is not None:
-            self._aside.tell("warm")
+    def __init__(self, uri: str | None, *, background: bool = False) -> None:
+        self.uri, self._experiments = uri, _Experiments(uri)
+        self._background = (
+            BackgroundProcess(self._experiments)
+            if background and "mlflow" not in sys.modules
+            else None
+        )
+        if self._background is not None:
+            self._background.tell("warm")
         # For each experiment as it was given: its name, and the store as it may be shown.
         self.places: dict[str | None, tuple[str, str]] = {}
 
@@ -79,30 +83,30 @@ class Tracker:
         return self
 
     def __exit__(self, *error: object) -> None:
-        if self._aside is not None:
-            self._aside.close()
+        if self._background is not None:
+            self._background.close()
 
     def _ask(self, method: str, progress: Progress | None, *arguments: Any) -> Any:
-        if self._aside is not None:
-            return self._aside.ask(method, progress, *arguments)
-        return getattr(self._books, method)(*arguments, progress)
+        if self._background is not None:
+            return self._background.ask(method, progress, *arguments)
+        return getattr(self._experiments, method)(*arguments, progress)
 
     def check(self, experiments: Sequence[str | None]) -> None:
         """Raise if one of the experiments cannot be logged to."""
-        if self._aside is not None and _new_file(self.uri):  # that is quick, and it is busy
-            self.places |= {x: self._books.check(x, None) for x in experiments}
+        if self._background is not None and _new_file(self.uri):  # that is quick, and it is busy
+            self.places |= {x: self._experiments.check(x, None) for x in experiments}
         else:
             self.places |= {x: self._ask("check", None, x) for x in experiments}
 
     def connect(self, experiment: str | None) -> None:
         """Start to make the store while the layers train."""
-        if self._aside is not None:
-            self._aside.tell("connect", experiment)
+        if self._background is not None:
+            self._background.tell("connect", experiment)
 
     def begin(self, experiment: str | None, results: "Results", manifest: dict[str, Any]) -> None:
         """Start on the runs while the report is drawn. `log` adds whatever they lack."""
-        if self._aside is not None:
-            self._aside.tell("begin", experiment, results, manifest)
+        if self._background is not None:
+            self._background.tell("begin", experiment, results, manifest)
 
     def log(self, experiment: str | None, folder: Path, progress: Progress) -> str:
         """Log a finished folder, and return how to see it."""

@@ -242,4 +242,5 @@ print(json.dumps([len(run.outputs.model_outputs), model.metadata.metadata, score
     count, metadata, scores = json.loads(done.stdout)
     auroc = pd.read_csv("out/auroc.csv").query("layer == 'L1'").set_index("model")["auroc"]
     assert (count, metadata["layer"], metadata["model"]) == (3, "L1", auroc.idxmax())
+    assert f"lpfeatures=={lp.__version__}" in Path("out/models/L1/requirements.txt").read_text()
     assert min(scores[: len(likely)]) > 0.5 > max(scores[len(likely) :])

@@ -45,7 +45,7 @@ def test_workers_start_only_for_work_that_repays_them(monkeypatch):
     def refuse(*arguments, **options):
         raise RuntimeError("workers")
 
-    monkeypatch.setattr("lpfeatures.evaluation.parallel._workers.shared_out", refuse)
+    monkeypatch.setattr("lpfeatures.evaluation.parallel._workers.Parallel", refuse)
     assert len(lp.evaluate_supervised(networks.related(), n_jobs=2)) == 36
     with pytest.raises(RuntimeError, match="workers"):
         lp.evaluate_supervised(networks.related(), n_jobs=2, repeats=50)

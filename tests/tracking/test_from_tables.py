@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import lpfeatures as lp
-from lpfeatures.tracking._places import without_credentials
+from lpfeatures.tracking._locations import without_credentials
 from lpfeatures.tracking._store import open_store
 
 from ..command import logged_runs

@@ -1,6 +1,7 @@
 """Running layers on a Dask cluster."""
 
 from collections.abc import Generator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from ..._errors import InputError, caught_warnings
@@ -10,14 +11,20 @@ from .._one_layer import LayerResult, Plan, evaluate_layer
 _CONNECT_SECONDS = 10
 
 
-def connect(scheduler: Any) -> Any:
-    """A new client of the Dask cluster at that address."""
+def connect(scheduler: Any) -> AbstractContextManager[Any]:
+    """A client of the cluster at that address. The caller's own client is used, and left open."""
     try:
         from distributed import Client
     except ImportError:
         raise InputError(
             "Running on a cluster needs Dask. In the lpfeatures folder, run: pip install '.[dask]'"
         ) from None
+    if isinstance(scheduler, Client):
+        if scheduler.status != "running" or scheduler.asynchronous:
+            raise InputError(
+                "The Dask client is closed or asynchronous. Give an open, blocking one."
+            )
+        return nullcontext(scheduler)
     try:
         return Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
@@ -47,8 +54,12 @@ def on_cluster(
             client.submit(evaluate_layer, shared, plan, layer, 1, pure=False, priority=-rank)
             for rank, layer in enumerate(layers)
         ]
-        for future in as_completed(futures, loop=client.loop):
-            yield future.result()
+        try:
+            for future in as_completed(futures, loop=client.loop):
+                yield future.result()
+        finally:
+            if client is scheduler and client.status == "running":  # its cluster would work on
+                client.cancel([shared, *futures])
 
 
 def _identity(network: Multiplex) -> Multiplex:

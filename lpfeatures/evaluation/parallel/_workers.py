@@ -1,28 +1,28 @@
-"""Where layers run: in this process, in it and in workers beside it, or on a Dask cluster."""
+"""Where layers run: in this process, in joblib's workers, or on a Dask cluster."""
 
 import multiprocessing
-import pickle
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from functools import partial
 from typing import Any
 
-from joblib import wrap_non_picklable_objects
+from joblib import Parallel, delayed, effective_n_jobs
+from joblib.parallel import LokyBackend, ThreadingBackend, get_active_backend
 
-from ..._errors import warn
+from ..._errors import caught_warnings, warn
 from ..._runtime import core_count
 from ...network._indexed import IndexedNetwork
 from ...network._multiplex import Multiplex, indexed
 from .._models import is_built_in
 from .._one_layer import LayerResult, Plan, evaluate_layer
 from ._cluster import on_cluster
-from ._sharing import shared_out
+from ._shipping import LoadedOnce
 
 # Rough costs on one core. Only their ratios matter: they decide whether workers repay their start.
 _START_SECONDS = 3.0  # a worker imports the libraries and loads the kernels anew
 _SPLIT_SECONDS = 0.05  # the features of a small layer
 _FIT_SECONDS = 0.012
 _CELL_SECONDS = 1.3e-7  # a fit's cost for each row and column
-_DEAR_MODEL = 10  # times the cost of the others: that of the forest, and a guess at a user's own
+_DEAR_MODEL = 15  # times the cost of the others: that of the forest, and a guess at a user's own
 
 
 def run_layers(
@@ -33,22 +33,27 @@ def run_layers(
     scheduler: Any = None,
 ) -> Generator[LayerResult, None, None]:
     """Each layer's result as it finishes. The numbers do not depend on where it ran."""
-    net, cores = indexed(network), core_count(n_jobs)
+    net, (backend, configured) = indexed(network), get_active_backend()
+    cores = core_count(configured if n_jobs is None else n_jobs)
     plan.check(network)
     layers = sorted(layers, key=lambda layer: -len(net.keys[layer]))  # so that no long one is last
     if scheduler is not None:
         yield from on_cluster(network, plan, layers, scheduler)
         return
-    processes = _processes(net, plan, layers, cores)
-    evaluate = partial(evaluate_layer, network, plan, threads=cores // processes)
-    if processes > 1 and (pickled := _pickled(evaluate)):
-        yield from shared_out(evaluate, pickled, layers, processes - 1, cores // processes)
+    if configured is None and isinstance(backend, LokyBackend):
+        workers = _processes(net, plan, layers, cores)
+    else:  # the caller has chosen, with `joblib.parallel_config`
+        asked = n_jobs or configured or (cores if isinstance(backend, ThreadingBackend) else -1)
+        workers = min(effective_n_jobs(asked), len(layers))
+    evaluate = partial(evaluate_layer, network, plan, threads=max(1, cores // max(workers, 1)))
+    if workers > 1:
+        yield from _with_joblib(evaluate, layers, workers, backend)
     else:
-        yield from (evaluate_layer(network, plan, layer, cores) for layer in layers)
+        yield from (evaluate(layer) for layer in layers)
 
 
 def _processes(net: IndexedNetwork, plan: Plan, layers: Sequence[int], cores: int) -> int:
-    """This one, and workers if they would save more time than they take to start."""
+    """Several if they would save more time than they take to start, and otherwise 1."""
     most = min(cores, len(layers))
     repaid = _seconds(net, plan, layers) * (most - 1) > _START_SECONDS * most
     return most if repaid and not multiprocessing.current_process().daemon else 1
@@ -66,12 +71,28 @@ def _seconds(net: IndexedNetwork, plan: Plan, layers: Sequence[int]) -> float:
     return plan.repeats * (len(layers) * _SPLIT_SECONDS + cells * _CELL_SECONDS + fits)
 
 
-def _pickled(function: Any) -> bytes | None:
+def _with_joblib(
+    evaluate: Callable[[int], LayerResult], layers: Sequence[int], workers: int, backend: Any
+) -> Generator[LayerResult, None, None]:
+    if not getattr(backend, "supports_sharedmem", False):
+        try:
+            evaluate = LoadedOnce(evaluate)
+        except Exception as error:  # an object may refuse in any way
+            warn(
+                f"A model or a score cannot be sent to other processes ({error}), so the layers "
+                "run one after another. Make it picklable, or pass n_jobs=1."
+            )
+            workers = 1
+    streams = getattr(backend, "supports_return_generator", False)
+    parallel = Parallel(
+        workers, batch_size=1, return_as="generator_unordered" if streams else "list"
+    )
+    results = iter(parallel(delayed(evaluate)(layer) for layer in layers))
     try:
-        return pickle.dumps(wrap_non_picklable_objects(function, keep_wrapper=False))
-    except Exception as error:  # an object may refuse in any way
-        warn(
-            f"A model or a score cannot be sent to other processes ({error}), so the layers run "
-            "one after another. Make it picklable, or pass n_jobs=1."
-        )
-        return None
+        # Not `yield from`, which would close joblib's generator outside the block below.
+        for result in results:  # noqa: UP028
+            yield result
+    finally:
+        if isinstance(results, Generator):
+            with caught_warnings():  # that unfinished tasks are cancelled
+                results.close()

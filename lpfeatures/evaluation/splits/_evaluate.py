@@ -19,8 +19,10 @@ from ...ranking._engine import Engine
 from ...ranking._ranker import LinkRanker
 from ...sampling._hiding import Split, by_direction
 from .._heuristic_methods import heuristic_methods
+from .._one_layer import Plan
 from .._ranker_rows import as_ranking
 from .._tallying import Methods
+from ._classifiers import Classifiers
 from ._metrics import HITS_AT, auroc, filtered_ranks, rank_metrics, top_k
 from ._rows import OVERLAPS, GivenSplit, given_split
 
@@ -39,6 +41,8 @@ def evaluate_split(
     *,
     ranker: LinkRanker | bool | None = None,
     heuristics: str | Sequence[str] | None = None,
+    models: Any = None,
+    features: str | Sequence[str] | None = None,
     metrics: str | Sequence[str] | None = None,
     overlap: str = "hide",
     correlations: Any = ("edge", "degree"),
@@ -63,6 +67,12 @@ def evaluate_split(
         A copy of it is fitted in place of the default ranker. False leaves the ranker out.
     heuristics : names, optional
         By default all. An empty list leaves them out.
+    models : names, classifiers, or a dict from your names to either, optional
+        Classifiers to measure too, as in `evaluate_supervised`. By default none. Each is trained
+        for each layer on all its training edges and as many uniformly drawn non-edges.
+    features : names, optional
+        The classifiers' feature sets. By default "all", with the direction, weights and attributes
+        that the network has. With several sets, a method is named like "rf on multiplex".
     metrics : names, optional
         Any of "ranks" (MRR and Hits), "top_k" and "auroc". By default all that apply.
     overlap : "hide" or "skip"
@@ -90,20 +100,23 @@ def evaluate_split(
     """
     chosen = METRICS if metrics is None else check_choices("metric", metrics, METRICS)
     check_choice("value of overlap", overlap, OVERLAPS)
-    options = ScoreOptions(
-        None, correlations, beta, alpha, threshold, null, paths, scores
-    ).checked()
+    options = ScoreOptions.of(locals(), heuristics=None).checked()
     model = LinkRanker(**options.as_dict(), random_state=as_seed(random_state), n_jobs=n_jobs)
     if isinstance(ranker, LinkRanker):
         model = clone(ranker)
     elif not (ranker is None or isinstance(ranker, bool)):
         raise InputError(f"ranker must be a LinkRanker, or False for none, not {ranker!r}.")
-    rivals = _Rivals(options, heuristics, core_count(n_jobs))
-    if ranker is False and not rivals.has_heuristics:
+    method_set = _MethodSet(options, heuristics, core_count(n_jobs))
+    if models is None and features is not None:
+        raise InputError("Feature sets are for classifiers. Name some models, or leave them out.")
+    if ranker is False and not method_set.has_heuristics and models is None:
         raise InputError("There is nothing to evaluate. Keep the ranker, or name a heuristic.")
     split = given_split(indexed(network), test, valid, negatives, overlap)
     if metrics is not None and "auroc" in chosen and not split.negatives:
         raise InputError("AUROC needs negatives. Give some, or leave that metric out.")
+    if models is not None:
+        plan = Plan(models, features, seed=as_seed(random_state), options=options)
+        method_set.classifiers = Classifiers(Multiplex(split.train), plan, method_set.threads)
     notes = split.notes()
     if notes:
         warn(" ".join(notes))
@@ -112,25 +125,28 @@ def evaluate_split(
         if progress is not None:
             progress(int(_STEPS * (stage + share)), 3 * _STEPS)
 
-    used = rivals.methods(split, [0]).paths  # a wrong name is found before the ranker is fitted
+    used = method_set.methods(split, [0]).paths  # a wrong name is found before the ranker is fitted
     if ranker is False:
         announce_paths(used, paths)
     else:
         model.fit(Multiplex(split.train), progress=lambda done, total: report(0, done / total))
-        rivals.engine = model._engine()
-    table = _measure(split, rivals, chosen, report)
+        method_set.engine = model._engine()
+    table = _measure(split, method_set, chosen, report)
     report(3, 0)
     table.attrs |= {"counts": split.counts(), "named": split.named, "notes": notes}
+    trained = method_set.classifiers
+    table.attrs["classifiers"] = [] if trained is None else list(trained.methods([]).names)
     return table
 
 
-class _Rivals:
-    """The ranker, once it has an `engine`, and the heuristics."""
+class _MethodSet:
+    """The ranker, once it has an `engine`, any classifiers, and the heuristics."""
 
     def __init__(self, options: ScoreOptions, heuristics: Any, threads: int) -> None:
         self.options, self.heuristics, self.threads = options, heuristics, threads
         self.has_heuristics = not (hasattr(heuristics, "__len__") and len(heuristics) == 0)
         self.engine: Engine | None = None
+        self.classifiers: Classifiers | None = None
 
     def methods(self, split: GivenSplit, layers: list[int], pooled: bool = False) -> Methods:
         """With `pooled`, the ranker puts last the pairs that its own lists would not search."""
@@ -140,6 +156,8 @@ class _Rivals:
             rest = heuristic_methods(
                 None, seen, layers, self.heuristics, self.options, self.threads
             )
+        if self.classifiers is not None:
+            rest = _joined(self.classifiers.methods(layers), rest)
         if self.engine is None:
             return rest
         score = as_ranking(self.engine, layers).score if pooled else self.engine.log_odds
@@ -151,13 +169,27 @@ class _Rivals:
         return rest._replace(names=["ranker", *rest.names], on_block=on_block)
 
 
+def _joined(classifiers: Methods, heuristics: Methods) -> Methods:
+    if taken := {"ranker", *heuristics.names}.intersection(classifiers.names):
+        raise InputError(f"The model {taken.pop()!r} has another method's name. Rename it.")
+
+    def on_block(u: np.ndarray, v: np.ndarray) -> Callable[[str], np.ndarray]:
+        learnt, other = classifiers.on_block(u, v), heuristics.on_block(u, v)
+        return lambda name: learnt(name) if name in classifiers.names else other(name)
+
+    return heuristics._replace(names=[*classifiers.names, *heuristics.names], on_block=on_block)
+
+
 @serial_blas()
 def _measure(
-    split: GivenSplit, rivals: _Rivals, metrics: Sequence[str], report: Callable[[int, float], None]
+    split: GivenSplit,
+    method_set: _MethodSet,
+    metrics: Sequence[str],
+    report: Callable[[int, float], None],
 ) -> pd.DataFrame:
     net, layers = split.train, list(split.test)
     sizes = np.array([len(split.test[layer]) for layer in layers])
-    names = list(rivals.methods(split, [0]).names)
+    names = list(method_set.methods(split, [0]).names)
     # A row for the whole test, then one for each layer.
     values = np.full((1 + len(layers), len(names), len(SPLIT_METRICS)), np.nan)
     of_layer = dict(zip(layers, values[1:], strict=True))
@@ -169,7 +201,7 @@ def _measure(
 
     for layer, own in of_layer.items():
         # In a layer that the network lacks nothing is scored, so any layer's methods will do.
-        methods = rivals.methods(split, [layer if layer < len(net.keys) else 0])
+        methods = method_set.methods(split, [layer if layer < len(net.keys) else 0])
         if "ranks" in metrics:
             own[:, :-2] = rank_metrics(filtered_ranks(split, layer, methods, within(1, [layer])))
         if "auroc" in metrics and layer in split.negatives:
@@ -178,8 +210,10 @@ def _measure(
     if "top_k" in metrics:
         values[1:, :, -2] = 0.0
         for group in by_direction(net, [layer for layer in layers if layer < len(net.keys)]):
-            methods = rivals.methods(split, group, pooled=True)
-            accuracy, candidates = top_k(split, group, methods, rivals.threads, within(2, group))
+            methods = method_set.methods(split, group, pooled=True)
+            accuracy, candidates = top_k(
+                split, group, methods, method_set.threads, within(2, group)
+            )
             for layer, row in zip(group, accuracy, strict=True):
                 of_layer[layer][:, -2] = row
                 done += len(split.test[layer])

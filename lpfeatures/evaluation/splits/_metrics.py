@@ -1,12 +1,12 @@
 """Filtered ranks, top-k accuracy and AUROC of several methods on one given split."""
 
 import numpy as np
+from sklearn.metrics import roc_auc_score
 
 from ..._progress import Report
 from ..._runtime import kernel
 from ...network._keys import contains, distinct, key_ends
 from ...sampling._hiding import Split
-from .._metrics import ranking_metrics
 from .._tallying import Methods, tallied
 from ._rows import GivenSplit
 
@@ -90,7 +90,7 @@ def auroc(split: GivenSplit, layer: int, methods: Methods) -> np.ndarray:
         sides.append(_scores(methods, part.keys, split.train.n))
         sides.append(np.full((len(methods.names), part.unscored), 2 * _LAST))
     y = np.repeat([1, 0], [len(part) for part in parts])
-    return np.array([ranking_metrics(y, scores)["auroc"] for scores in np.hstack(sides)])
+    return np.array([roc_auc_score(y, scores) for scores in np.hstack(sides)])
 
 
 def top_k(

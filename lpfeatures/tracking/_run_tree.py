@@ -25,8 +25,8 @@ class Run:
 
 
 @dataclass
-class Family:
-    id: str  # in hexadecimal. Attempts with the same one are the same family
+class RunTree:
+    id: str  # in hexadecimal. Attempts with the same one are the same tree
     parent: Run
     children: Sequence[Run]
     description: str

@@ -6,7 +6,7 @@ import pytest
 
 import lpfeatures as lp
 from lpfeatures._errors import warn
-from lpfeatures.tracking._aside import Aside
+from lpfeatures.tracking._background import BackgroundProcess
 
 
 class Counter:
@@ -27,18 +27,18 @@ class Counter:
 
 
 def test_calls_run_in_order_elsewhere_and_their_faults_come_back():
-    aside, seen = Aside(Counter()), []
+    background, seen = BackgroundProcess(Counter()), []
     try:
-        aside.tell("add", 2)
-        aside.tell("add", -1)
-        count, process = aside.ask("add", lambda *done: seen.append(done), 3)
+        background.tell("add", 2)
+        background.tell("add", -1)
+        count, process = background.ask("add", lambda *done: seen.append(done), 3)
         assert (count, seen) == (5, [(3, 10)]) and process != os.getpid()
         with pytest.raises(lp.InputError, match="negative"):
-            aside.ask("add", None, -1)
+            background.ask("add", None, -1)
         with pytest.warns(lp.InputWarning, match="nothing"):
-            aside.ask("add", None, 0)
-        aside.tell("die")
+            background.ask("add", None, 0)
+        background.tell("die")
         with pytest.raises(lp.InputError, match="ended early"):
-            aside.ask("add", None, 1)
+            background.ask("add", None, 1)
     finally:
-        aside.close()
+        background.close()

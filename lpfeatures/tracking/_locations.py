@@ -82,7 +82,7 @@ def create_if_missing(file: Path) -> None:
         lock.unlink()
 
 
-def knock(uri: str) -> None:
+def check_database(uri: str) -> None:
     """Raise unless a database server lets us in. MLflow would go on trying for minutes."""
     from sqlalchemy import NullPool, create_engine
 

@@ -17,13 +17,11 @@ from typing import Any, cast
 from .._errors import InputError, caught_warnings, warn
 from .._progress import Progress
 
-_START = (
-    "import sys; sys.path[:] = sys.argv[1:]; from lpfeatures.tracking._aside import serve; serve()"
-)
+_START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 _SECONDS_TO_END = 10
 
 
-class Aside:
+class BackgroundProcess:
     """Calls the methods of a copy of `target` in order. Each takes the keyword `progress`."""
 
     def __init__(self, target: object) -> None:
