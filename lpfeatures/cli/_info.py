@@ -8,6 +8,8 @@ import typer
 from ._options import Network, Reading
 from ._terminal import importing, say, show_table
 
+_MOST_COLUMNS = 8
+_WIDEST = 40  # characters of a cell
 _COLUMNS = ("edges", "active_nodes", "max_degree", "weight", "timed_rows")
 
 
@@ -17,7 +19,7 @@ def info(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")] = False,
     reading: Reading,
 ) -> None:
-    """Show how a network is read: its counts, its layers, and what was dropped or assumed."""
+    """Show how a network is read: its first rows, its counts, and what was dropped or assumed."""
     with importing():
         from ..jobs._info import describe
 
@@ -52,3 +54,25 @@ def _show(facts: dict[str, Any]) -> None:
             header.append(key.removesuffix("_layers").replace("_", "-"))
             rows = [[*row, "yes" if row[0] in marked else ""] for row in rows]
     show_table(header, rows)
+    if facts["first_rows"]:
+        _show_first_rows(facts["reading"], **facts["first_rows"])
+
+
+def _show_first_rows(
+    reading: dict[str, Any], as_typed: list[list[str]], as_understood: list[dict[str, str]]
+) -> None:
+    """The role of each column above the file's own rows, and then the edges that they give."""
+    table = next(iter(reading.get("tables", {}).values()), reading)
+    if columns := table.get("columns"):
+        # A wide table is shown with the columns that have a role, and as many others as fit.
+        by_use = sorted(range(len(columns)), key=lambda place: columns[place]["role"] == "unused")
+        shown = sorted(by_use[:_MOST_COLUMNS])
+        more = f" ({len(shown)} of {len(columns):,} columns)" * (len(shown) < len(columns))
+        rows = [[x["name"] or "" for x in columns]] * table["header"] + as_typed
+        say(f"\nThe first rows as the file has them, below each column's role{more}:")
+        cells = [["".join(row[p : p + 1])[:_WIDEST] for p in shown] for row in rows]
+        show_table([columns[p]["role"] for p in shown], cells, len(shown))
+    if as_understood:
+        say("\nThe first rows as they were understood:")
+        header = list(as_understood[0])
+        show_table(header, [list(row.values()) for row in as_understood], len(header))

@@ -121,8 +121,9 @@ Reading = Annotated[
             "The columns, such as source,target,layer. Then weight and time may follow.",
         ),
         Flag("encoding", str, "NAME", "The text encoding, such as cp1252."),
-        Flag("delimiter", str, "CHAR", "What separates the columns."),
-        Flag("sheet", str, "NAME", "The sheet of a workbook."),
+        Flag("delimiter", str, "TEXT", "What separates the columns, such as ; or ::."),
+        Flag("separator", str, "TEXT", "What separates several names in a cell; or list, or none."),
+        Flag("sheet", str, "NAME", "The sheet of a workbook, or the variable of a .mat or .npz."),
         Flag(
             "names",
             bool,
@@ -147,6 +148,7 @@ Reading = Annotated[
             "How to read a date such as 3/4/05. By default its column tells.",
             spelling="--day-first/--month-first",
         ),
+        Flag("time_format", str, "PATTERN", "How times are written, such as %y-%m-%d."),
         Flag(
             "two_mode",
             bool,
@@ -155,6 +157,9 @@ Reading = Annotated[
             spelling="--two-mode/--no-two-mode",
         ),
         Flag("node_table", str, "FILE", "A table of the nodes' types and attributes."),
+        Flag(
+            "read_as", str, "PATH", "Read it as before: a result folder, or `info --json`'s output."
+        ),
         finish=_with_direction,
     ),
 ]

@@ -1,6 +1,7 @@
 """Messages, tables and progress bars. Users' text is never read as markup or as an escape code."""
 
 import gc
+import logging
 import re
 import sys
 import warnings
@@ -95,9 +96,30 @@ def importing() -> Iterator[None]:
         until_the_end.enter_context(announcing_compilation(err))
 
 
+class _ReadingLine(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell("Reading", record.getMessage(), "cyan")
+
+
+@contextmanager
+def _readings_shown() -> Iterator[None]:
+    """Print the line that the reader logs for each network."""
+    log, handler = logging.getLogger("lpfeatures.reading"), _ReadingLine()
+    level, propagate = log.level, log.propagate
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    log.propagate = False
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
+        log.propagate = propagate
+
+
 @contextmanager
 def warnings_shown_once() -> Iterator[None]:
-    """Print each of our warnings once, and those of libraries only under ``python -W``."""
+    """Print each reading, each of our warnings once, and libraries' only under ``python -W``."""
     seen: set[str] = set()
 
     def show(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
@@ -106,7 +128,7 @@ def warnings_shown_once() -> Iterator[None]:
             seen.add(str(message))
             tell("Warning", message)
 
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), _readings_shown():
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = show
         yield

@@ -12,6 +12,7 @@ from ..io._edges import Edges, listing
 from ..io._member import Place
 from ..io._network import UNUSED_TIMES, to_network
 from ..io._options import Options
+from ..io._reading import LOG, Reading
 from ..io._source import Source, read_file
 from ..io.tables._table import Table
 from ..network._multiplex import Multiplex
@@ -31,9 +32,12 @@ def load(name: str, files: list[Path], options: Options, split: str | None) -> M
         raise InputError(f"{name} has no times. Leave out --timed (timed=True), or try collegemsg.")
     # How a published file was read is no news to the user. What an option would add is.
     edges.notes = []
-    net = to_network(edges, options)
+    net = to_network(edges, options)[0]
+    first_rows = net.cache["first_rows"]
     if options.asked.node_table is None:
         net = replace(net, notes=tuple(note for note in net.notes if note == UNUSED_TIMES))
+    net.cache["first_rows"] = first_rows
+    LOG.info("%s as %s", name, Reading.of(net).line())
     return Multiplex(net)
 
 
@@ -64,7 +68,7 @@ def _triples(files: list[Path], split: str | None) -> Edges:
     source, target, layer = (column(role, (split,) if split else SPLITS) for role in _TRIPLE)
     nodes = pc.unique(pa.concat_arrays([column("source"), column("target")])).to_pylist()
     layers = pc.unique(column("layer")).to_pylist()
-    return Edges(source, target, layer, [], other_nodes=nodes, other_layers=layers)
+    return Edges(source, target, layer, [], other_nodes=nodes, other_layers=layers, format="table")
 
 
 def rows_of(files: list[Path], split: str) -> pd.DataFrame:

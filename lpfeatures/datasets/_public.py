@@ -49,13 +49,37 @@ def load_dataset(
         "aarhus", "drosophila", "eu-air", "fao-trade", "london" or "pierre-auger"; "vickers"
         (directed), "ctd" (two-mode) or "collegemsg" (timed); or one of the knowledge graphs
         "codex-s", "kinship" and "umls".
-    names : bool
+    names : bool, default=True
         Label nodes and layers by name. With False they keep the ids of the edge file.
-    directed, weighted, timed, two_mode, node_table
-        As in `read_multiplex`.
+    directed : bool or list of layers, default=False
+        Keep the direction of every layer, or of these.
+    weighted : bool, default=False
+        Keep the weights. In a data set without any, an edge weighs the number of its rows.
+    timed : bool, default=False
+        Keep the time of every row. Only "collegemsg" has times.
+    two_mode : bool, optional
+        Whether the two ends are different kinds of node. By default the data set tells.
+    node_table : str, Path or DataFrame, optional
+        Your own row of attributes for each node, the label first.
     split : {"train", "valid", "test"}, optional
         Only that part of a knowledge graph, as it was published. Every part has all the nodes
         and layers.
+
+    Returns
+    -------
+    Multiplex
+        The network, with text labels.
+
+    Raises
+    ------
+    InputError
+        If the name is unknown, or a file is damaged or cannot be downloaded. The message then
+        lists each address, and where to save the file.
+
+    See Also
+    --------
+    read_multiplex : A network from your own files.
+    make_multiplex : A synthetic network with correlated layers.
     """
     from ..io._options import Options
     from ..io._read import with_node_table

@@ -63,7 +63,8 @@ def reading(path: Place) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise type(error)(f"{path}: {error}") from error.__cause__
+        error.args = (f"{path}: {error}",)
+        raise
     except OSError as error:
         raise InputError(
             f"{path}: {error.strerror or error}. Give a file that you may read."

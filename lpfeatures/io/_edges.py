@@ -10,6 +10,8 @@ import pyarrow.compute as pc
 
 from .._errors import InputError
 from ..network._convert import ONLY_LAYER
+from ..network._times import Clock
+from .tables._columns import TIME_PARTS
 from .tables._contents import by_value, numbers, way_of
 from .tables._layout import Layout
 from .tables._table import Table, among, flags, matches, texts
@@ -36,11 +38,33 @@ class Edges:
     other_layers: Sequence[str] = ()
     types: dict[str, str] = field(default_factory=dict)  # by id
     kinds: tuple[str, str] | None = None  # of the two ends, if they differ
+    end_types: tuple[pa.Array, pa.Array] | None = None  # of each row's source and target
     amount: str | None = None  # a column that would be the weight on request
-    advice: dict[str, str] = field(default_factory=dict)  # see `Layout`
+    present: np.ndarray | None = None  # which rows are edges, if a weight of 0 does not say
+    clock: Clock | None = None  # the zone or the unit that the file declares for its times
+    open_starts: bool = False  # a row without a time has been there from the start
+    # How it was read: the table of each layer, or under "" the only one.
+    layouts: dict[str, Layout] = field(default_factory=dict)
+    format: str | None = None
+    extension: str | None = None
+    delimiter: str | None = None
 
     def __len__(self) -> int:
         return len(self.source)
+
+    @property
+    def layout(self) -> Layout | None:
+        """That of the only table, or of the first if all have one plan."""
+        first = next(iter(self.layouts.values()), None)
+        alike = first and all(x.plan == first.plan for x in self.layouts.values())
+        return first if alike else None
+
+    @property
+    def are_edges(self) -> np.ndarray:
+        """Which rows are edges, going by their weights and labels."""
+        if self.present is not None:
+            return self.present
+        return np.ones(len(self), bool) if self.weight is None else self.weight != 0
 
 
 def repeated(label: str, times: int) -> pa.Array:
@@ -54,7 +78,10 @@ def edges_of(layout: Layout, layer: str | None = None, weighted: bool | None = F
     role = next((role for role in ("layer", "source_layer") if role in places), None)
     layers = layout.column(role) if role else repeated(layer or ONLY_LAYER, len(rows))
     edges = Edges(source, target, layers, rows.notes, subject=rows.subject)
-    edges.kinds, edges.amount, edges.advice = layout.kinds, layout.amount, layout.advice
+    edges.kinds, edges.amount = layout.plan.kinds, layout.plan.amount
+    edges.layouts, edges.delimiter = {"": layout}, layout.typed.delimiter
+    if "source_type" in places:
+        edges.end_types = layout.column("source_type"), layout.column("target_type")
     edges.layers, edges.other_nodes = {name: name for name in layout.layers}, layout.lone
     if role is None:
         edges.other_layers = [layer or ONLY_LAYER]
@@ -64,23 +91,39 @@ def edges_of(layout: Layout, layer: str | None = None, weighted: bool | None = F
         edges.other_layers = pc.unique(far).to_pylist()
     if "weight" in places:
         edges.weight = weights_of(rows, rows.column(places["weight"]), weighted)
+    elif "rating" in places:
+        edges.weight = weights_of(rows, rows.column(places["rating"]), weighted)
+        edges.present = np.ones(len(rows), bool)
     if "label" in places:  # a pair labelled 0, or not at all, is no edge
         labels = np.nan_to_num(weights_of(rows, rows.column(places["label"]), weighted))
         edges.weight = labels if edges.weight is None else np.where(labels, edges.weight, 0)
+        edges.present = None if edges.present is None else labels != 0
     if "time" in places:
         edges.time = time_of(layout)
-    if "way" in places:
-        edges.way = by_value(rows.column(places["way"]), way_of).astype(np.int8)
+        edges.clock = layout.typed.clocks.get(layout.plan.name(layout.plan.places["time"]))
+    if "direction" in places:
+        edges.way = by_value(rows.column(places["direction"]), way_of).astype(np.int8)
     return edges
 
 
 def time_of(layout: Layout) -> pa.Array:
-    """The time column, with the time of day if that has a column of its own."""
+    """The time column, joined with any columns of the month, the day and the time of day."""
+    parts = {x: layout.rows.column(p) for x, p in layout.places.items() if x in TIME_PARTS}
     time = layout.rows.column(layout.places["time"])
-    if "clock" not in layout.places:
-        return time
-    clock, space = layout.rows.column(layout.places["clock"]), texts([" "])[0]
-    return pc.ascii_trim_whitespace(pc.binary_join_element_wise(time, clock, space))
+    if "month" in parts:
+        time = _whole(time)
+    if "hour" in parts:
+        parts.setdefault("minute", repeated("0", len(time)))
+    blank = pc.equal(time, "")
+    for role, mark in zip(TIME_PARTS, "-- :: ", strict=True):
+        if role in parts:
+            cells = parts[role] if role == "clock" else pc.utf8_lpad(_whole(parts[role]), 2, "0")
+            time = pc.binary_join_element_wise(time, cells, texts([mark])[0])
+    return pc.if_else(blank, texts([""])[0], pc.ascii_trim_whitespace(time)) if parts else time
+
+
+def _whole(cells: pa.Array) -> pa.Array:
+    return pc.replace_substring_regex(cells, r"\.0+$", "")
 
 
 def weights_of(rows: Table, cells: pa.Array, weighted: bool | None) -> np.ndarray:

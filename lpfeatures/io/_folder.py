@@ -18,6 +18,7 @@ from .tables._layout import NoEdgesError
 from .tables._table import tidy
 
 _ALSO_TABLES = ("", "edgelist", "el", "dat", "tab", "ncol")
+_ARRAYS = (*FORMATS["matlab"].extensions, *FORMATS["numpy"].extensions)
 _NODE_LIST = r"(.*[_. -])?(nodes|nodelist|node_list|vertices|attributes|attrs)"
 _NO_LAYER = re.compile(
     rf"(?i)readme.*|licen[cs]e.*|citation|{_NODE_LIST}|(entity|relation)2id|meta|ent\..*"
@@ -44,6 +45,8 @@ def _read_folder(folder: Place, options: Options, descents: int = 0) -> Edges:
             key=lambda path: path.name,
         )
         files = [path for path in entries if _is_layer(path, options)]
+        # Beside tables of edges, arrays hold features or samples.
+        files = [x for x in files if split_name(x.name)[1] not in _ARRAYS] or files
         configs = [] if options.format else [path for path in entries if _is_config(path)]
         inner = [path for path in entries if path.is_dir()]
         if not (files or configs or (len(inner) == 1 and descents < _MOST_DESCENTS)):

@@ -1,5 +1,6 @@
 """Several readings, each of one layer, as one."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -46,8 +47,14 @@ def join(layers: dict[str, Edges]) -> Edges:
         joined.time = pa.concat_arrays(
             [repeated("", len(part)) if part.time is None else part.time for part in parts]
         )
-    if all(part.advice == parts[0].advice for part in parts):
-        joined.advice = parts[0].advice
+    if any(part.present is not None for part in parts):
+        joined.present = np.concatenate([part.are_edges for part in parts])
+    _add_end_types(joined, layers)
+    joined.layouts = {name: part.layout for name, part in layers.items() if part.layout}
+    joined.open_starts = any(part.open_starts for part in parts)
+    for name in ("format", "extension", "delimiter", "clock"):
+        if len(values := {getattr(part, name) for part in parts}) == 1:
+            setattr(joined, name, values.pop())
     starts = np.cumsum([0, *map(len, parts)])
 
     def subject(row: int) -> str:
@@ -58,12 +65,25 @@ def join(layers: dict[str, Edges]) -> Edges:
     return joined
 
 
+def _add_end_types(joined: Edges, layers: dict[str, Edges]) -> None:
+    typed = [part.end_types for part in layers.values() if part.end_types]
+    if len(typed) == len(layers):
+        sources, targets = map(pa.concat_arrays, zip(*typed, strict=True))
+        joined.end_types = sources, targets
+    elif typed:
+        lacking = next(name for name, part in layers.items() if not part.end_types)
+        joined.notes.append(f"The columns of types are not used, since {lacking!r} has none.")
+
+
+def _is_bare_pairs(edges: Edges) -> bool:
+    plan = edges.layout and edges.layout.plan
+    return bool(plan and plan.names is None and plan.option() == "source,target")
+
+
 def shared_header(layers: dict[str, Edges]) -> Wanted | None:
     """The first row of every layer, if its two labels stand nowhere else: a header after all."""
     parts = list(layers.values())
-    if len(parts) < 2 or not all(
-        len(x) > 1 and x.advice.get("same") == "source,target" for x in parts
-    ):
+    if len(parts) < 2 or not all(len(x) > 1 and _is_bare_pairs(x) for x in parts):
         return None
     firsts = {(part.source[0].as_py(), part.target[0].as_py()) for part in parts}
     names = min(firsts)
@@ -111,7 +131,9 @@ def _mixed_kinds(
 
     def own_kind(part: Edges) -> tuple[str, str] | None:
         """Beside userId,movieId, the header user1,user2 is one of users."""
-        named = kinds & set(words_of(part.advice.get("merged", ""), folded=False))
+        plan = part.layout and part.layout.plan
+        ends = plan.option("source", "target") if plan and plan.names else ""
+        named = kinds & set(words_of(re.sub(r"\w+=", "", ends), folded=False))
         return (min(named), min(named)) if len(named) == 1 else None
 
     sides = [part.kinds or own_kind(part) for part in parts]

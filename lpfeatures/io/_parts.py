@@ -46,6 +46,7 @@ def read_parts(
     source, table = stacked(folder, files, options, layer)
     with reading(folder):
         edges = table_edges(source, table)
+    edges.format, edges.extension = edges.format or "table", split_name(files[0].name)[1]
     if len(files) > 1 and not all(_PART.fullmatch(path.name) for path in files):
         stems = ", ".join(split_name(path.name)[0] for path in files[:8])
         edges.notes.append(f"The files {stems} were read as one table.")
@@ -95,6 +96,8 @@ def stacked(
         unit=tables[0].unit,
         headed=bool(header),
         files=origins,
+        delimiter=tables[0].delimiter,
+        clocks=tables[0].clocks,
         notes=notes,
     )
     notes[:] = dict.fromkeys(notes)

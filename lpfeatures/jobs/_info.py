@@ -33,6 +33,8 @@ def describe(source: str, reading: Mapping[str, Any]) -> dict[str, Any]:
         "dropped": dict(net.dropped),
         "notes": list(net.notes),
         "remarks": net.remarks(),
+        "reading": net.reading,
+        "first_rows": net.cache.get("first_rows"),
         "digest": net.digest,
         "by_layer": [_layer(net, layer) for layer in range(len(net.keys))],
     }

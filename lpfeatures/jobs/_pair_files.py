@@ -9,7 +9,7 @@ import pandas as pd
 
 from .._errors import InputError, caught_warnings, warn
 from ..io._pairs import read_pairs
-from ..network._multiplex import Multiplex
+from ..network._multiplex import Multiplex, indexed
 
 
 def read_pair_file(path: Path, network: Multiplex, flags: Mapping[str, Any]) -> pd.DataFrame:
@@ -17,7 +17,7 @@ def read_pair_file(path: Path, network: Multiplex, flags: Mapping[str, Any]) -> 
     options = {name.removeprefix("pairs_"): value for name, value in flags.items()}
     try:
         with caught_warnings() as caught:
-            pairs = read_pairs(path, nodes=network.nodes, **options)
+            pairs = read_pairs(path, like=indexed(network), **options)
     except InputError as error:
         raise InputError(_with_own_flags(error)) from None
     for warning in caught:

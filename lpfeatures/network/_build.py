@@ -12,11 +12,12 @@ from ._admitting import MUTUAL_SHARE, spaces_of
 from ._indexed import Events, IndexedNetwork
 from ._keys import distinct, pair_keys, summed
 from ._labels import Labels
-from ._node_types import Nodes, as_types, split_kinds
+from ._node_types import EndTypes, Naming, Nodes, as_types, renamed, split_kinds, two_kinds
 from ._table import join_table
 from ._times import Clock
 
 _LAYERS_NAMED = 5
+FIRST_ROWS = 5  # that are kept to show how the input was understood
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,7 @@ class Asked:
     two_mode: bool | None = None
     node_table: pd.DataFrame | None = None
     day_first: bool | None = None
+    naming: Naming | None = None  # that of an earlier network, which these rows must follow
 
     def __post_init__(self) -> None:
         for name in ("weighted", "timed", "two_mode", "day_first"):
@@ -64,6 +66,8 @@ class Rows:
     undirected: Collection[int] = ()  # the layers that the input marks so
     types: np.ndarray | None = None  # each node's type as the format gives it, or None
     kinds: tuple[str, str] | None = None  # the two end columns hold different kinds, so named
+    end_types: EndTypes | None = None  # or each row gives the types of its ends
+    present: np.ndarray | None = None  # a mask of the rows that are edges, if a weight of 0 is one
     listed: np.ndarray | None = None  # a mask of the nodes that are known before any row
     dropped: Mapping[str, int] = field(default_factory=dict)
     notes: Sequence[str] = ()
@@ -74,12 +78,14 @@ def build(rows: Rows, asked: Asked) -> IndexedNetwork:
     if len(rows.nodes) == 0 or len(rows.layers) == 0:
         raise InputError("The network is empty. Give at least one edge, or nodes and layers.")
     notes = list(rows.notes)
-    nodes, source, target = _nodes(rows, asked, notes)
+    kinds = _kinds(rows, asked)
+    nodes, source, target = _nodes(rows, kinds, asked, notes)
     rows, n = replace(rows, source=source, target=target), len(nodes.labels)
     directed = asked.directed_layers(rows.layers, rows.undirected)
     if asked.directed is True and not any(directed):
         notes.append("The input marks every layer as undirected. Name layers to direct them.")
     born = _births(rows, nodes, notes) if asked.timed else None
+    first = [nodes.labels.values[ends[:FIRST_ROWS]].tolist() for ends in (source, target)]
     counts, rows = _proper(rows, asked, notes)
     keys, weights, events = _layers(rows, n, directed, asked, counts)
 
@@ -99,17 +105,34 @@ def build(rows: Rows, asked: Asked) -> IndexedNetwork:
         clock=(rows.clock or Clock()) if asked.timed else None,
         born=born,
         detects_two_mode=detect,
+        reading={"kinds": kinds and list(kinds), "prefixed": nodes.prefixed} if types else None,
     )
-    return replace(net, notes=(*notes, *_notes_on_pairs(net)))
+    net = replace(net, notes=(*notes, *_notes_on_pairs(net)))
+    net.cache["first_ends"] = first
+    return net
 
 
-def _nodes(rows: Rows, asked: Asked, notes: list[str]) -> tuple[Nodes, np.ndarray, np.ndarray]:
+def _kinds(rows: Rows, asked: Asked) -> tuple[str, str] | None:
+    """The kinds of the two end columns, unless the input types its nodes in another way."""
+    if asked.two_mode is False or rows.types is not None or rows.end_types is not None:
+        return None
+    kinds = rows.kinds if asked.naming is None else asked.naming.kinds
+    if kinds and rows.kinds == kinds[::-1]:
+        return rows.kinds
+    return kinds or (("source", "target") if asked.two_mode else None)
+
+
+def _nodes(
+    rows: Rows, kinds: tuple[str, str] | None, asked: Asked, notes: list[str]
+) -> tuple[Nodes, np.ndarray, np.ndarray]:
     listed = np.zeros(len(rows.nodes), bool) if rows.listed is None else rows.listed
     nodes = Nodes(rows.nodes, listed, None if asked.two_mode is False else rows.types)
     source, target = rows.source, rows.target
-    kinds = rows.kinds or (("source", "target") if asked.two_mode else None)
-    if kinds and nodes.types is None and asked.two_mode is not False:
-        nodes, source, target = split_kinds(nodes, source, target, kinds, notes)
+    ends = two_kinds(kinds) if kinds else rows.end_types
+    if nodes.types is not None:
+        nodes = renamed(nodes, asked.naming, notes)
+    elif ends and asked.two_mode is not False:
+        nodes, source, target = split_kinds(nodes, source, target, ends, asked.naming, notes)
     if asked.node_table is not None:
         nodes = join_table(nodes, asked.node_table, notes)
     return nodes, source, target
@@ -148,7 +171,7 @@ def _proper(rows: Rows, asked: Asked, notes: list[str]) -> tuple[dict[str, int],
     kept = ~loop
     if weight is not None:
         weight = np.where(np.isnan(weight), 1.0, weight)
-        real = weight != 0
+        real = weight != 0 if rows.present is None else rows.present
         counts["zero_weight_rows"] = counts.get("zero_weight_rows", 0) + int((~real).sum())
         loop, kept = loop & real, kept & real
         if not asked.weighted:

@@ -12,6 +12,8 @@ from ._labels import Labels, as_array, as_text, natural_order
 from ._node_types import Nodes
 
 _LABEL_COLUMNS = ("id", "node", "name")
+# What a column of types may be called, if none is called type.
+_TYPE_COLUMNS = (":label", "kind", "node_type", "nodetype", "node type", "entity_type", "node_kind")
 _MOST_TYPES = 256  # a `type` column with more values is a description, not a kind
 _FEW_TYPES = 10  # up to which even one node a type is believed
 
@@ -44,7 +46,7 @@ def join_table(nodes: Nodes, table: pd.DataFrame, notes: list[str]) -> Nodes:
     table = table.set_axis(codes).reindex(range(len(everyone)))
     listed = np.r_[nodes.listed, np.zeros(len(new), bool)]
     listed[codes] = True
-    return Nodes(everyone, listed, _types(nodes, table, codes, notes), table)
+    return Nodes(everyone, listed, _types(nodes, table, codes, notes), table, nodes.prefixed)
 
 
 def _tidy(table: Any) -> pd.DataFrame:
@@ -58,6 +60,11 @@ def _tidy(table: Any) -> pd.DataFrame:
         raise InputError("The node table is empty. Give it a row for each node, the label first.")
     names = [str(name) for name in table.columns]
     names = ["type" if name.strip().lower() == "type" else name for name in names]
+    for word in _TYPE_COLUMNS:
+        for place, name in enumerate(names):
+            named = "type" not in names and place > 0 and name.strip().lower() == word
+            if named and _are_few(table.iloc[:, place].dropna().astype(str)):
+                names[place] = "type"
     if twice := [name for name in names if names.count(name) > 1]:
         raise InputError(f"The node table has two columns named {twice[0]!r}. Rename one.")
     table = table.set_axis(names, axis=1).reset_index(drop=True)
@@ -65,6 +72,10 @@ def _tidy(table: Any) -> pd.DataFrame:
         if column.dtype == object and not all(map(pd.api.types.is_hashable, column)):
             table[name] = [x if pd.api.types.is_hashable(x) else str(x) for x in column]
     return table
+
+
+def _are_few(types: pd.Series) -> bool:
+    return types.nunique() <= min(_MOST_TYPES, max(_FEW_TYPES, types.count() / 2))
 
 
 def _labels(table: pd.DataFrame, nodes: Nodes, by_text: dict[str, int]) -> tuple[str, np.ndarray]:
@@ -128,7 +139,7 @@ def _types(
     given = np.full(len(table), None)
     if "type" in table:
         count, filled = table["type"].nunique(), table["type"].notna().to_numpy()
-        if count > _MOST_TYPES or count > max(_FEW_TYPES, filled.sum() / 2):
+        if not _are_few(table["type"]):
             notes.append(f"The column 'type' has {count:,} values, so it is a plain attribute.")
         else:
             given[filled] = as_array(table["type"].astype(object))[filled]

@@ -5,9 +5,8 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import timedelta
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,21 +15,10 @@ import pyarrow.compute as pc
 
 from .._errors import InputError
 from ._dates import DAY, read_dates, seconds_of
+from ._durations import NUMBER, UNITS, YEAR, amount, seconds_in
 
 Row = Callable[[int], str]
 
-_YEAR = 365.25 * DAY
-# Each unit's seconds and its short forms. A bare "m" could be minutes or months, and is neither.
-_UNITS = {
-    "year": (_YEAR, ("y", "yr")),
-    "month": (_YEAR / 12, ("mo",)),
-    "week": (7 * DAY, ("w", "wk")),
-    "day": (DAY, ("d",)),
-    "hour": (3600.0, ("h", "hr")),
-    "minute": (60.0, ("min",)),
-    "second": (1.0, ("s", "sec")),
-}
-_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _BLANKS = pa.array(["", "na", "n/a", "<na>", "nan", "nat", "none", "null", "\\n"])
 _EXAMPLES = "a number, or a date such as 2004-04-15 14:56 or 4/15/04 2:56 PM"
 # What numbers count if all lie in a range: (least, most, seconds a unit, date of 0, in words).
@@ -40,9 +28,19 @@ _COUNTS = (
     (1e11, 5e12, 1e-3, 0.0, "milliseconds since 1970"),
     (1e14, 5e15, 1e-6, 0.0, "microseconds since 1970"),
     (1e17, 5e18, 1e-9, 0.0, "nanoseconds since 1970"),
-    (1500, 2100, _YEAR, -1970 * _YEAR, "years"),
+    (1500, 2100, YEAR, -1970 * YEAR, "years"),
     (32_874, 51_136, DAY, -25_569 * DAY, "a spreadsheet's days"),
 )
+# Dates without separators: (least, most, pattern). Epoch seconds reach the third range in 2032.
+_PACKED = (
+    (19e4, 21e4, "%Y%m"),
+    (15e6, 21e6, "%Y%m%d"),
+    (1970e6, 21e8, "%Y%m%d%H"),
+    (19e10, 21e10, "%Y%m%d%H%M"),
+    (15e12, 21e12, "%Y%m%d%H%M%S"),
+)
+NUMBERS = "numbers"  # as a time format: never take them for dates without separators
+_LEAST_SECONDS = 1e8  # since 1970, for a float to be a moment and not a year or 20040415
 
 
 def _row(position: int) -> str:
@@ -66,6 +64,10 @@ class Clock:
         """A user's time, on the axis. Infinity is after every row."""
         if isinstance(time, float) and math.isinf(time):
             return time
+        whole = isinstance(time, float | np.floating) and float(time).is_integer()
+        if self.dates and whole and 0 < time < _LEAST_SECONDS:
+            with suppress(InputError):  # 2005.0 is the year, as 2005 is
+                return self.value(int(time))
         return float(self.values([time], row=lambda _: "The call")[0])
 
     def values(self, column: Any, row: Row = _row) -> np.ndarray:
@@ -77,7 +79,7 @@ class Clock:
         if pa.types.is_floating(cells.type) or not len(times) or not (self.dates or theirs.dates):
             return times
         if not theirs.dates:
-            times, theirs, _ = _interpret(times, years_as_dates=True)
+            times, theirs, *_ = _interpret(times, years_as_dates=True)
         if self.origin is None or self.unit is None:
             raise InputError("The network's times are plain numbers, so give a number, not a date.")
         if theirs.origin is None or theirs.unit is None:
@@ -87,11 +89,8 @@ class Clock:
             )
         seconds = times * theirs.unit + theirs.origin
         if theirs.dates and theirs.zone is None and self.zone is not None:
-            local = _stamps(seconds).tz_localize(
-                self.zone, ambiguous=np.ones(len(seconds), bool), nonexistent="shift_forward"
-            )
-            seconds = seconds_of(pa.array(local))
-        if self.unit == _YEAR:
+            seconds = _from_local(seconds, self.zone)
+        if self.unit == YEAR:
             stamps = _stamps(seconds)
             return np.asarray(stamps.year + (stamps.day_of_year - 1) / 366)
         return (seconds - self.origin) / self.unit
@@ -107,14 +106,14 @@ class Clock:
 
     def text(self, time: float) -> str:
         """One time on the axis, for a sentence."""
-        if self.unit is None or self.origin is None or self.unit == _YEAR:
+        if self.unit is None or self.origin is None or self.unit == YEAR:
             return f"{time:.12g}"
         stamp = replace(self, dates=True).show([time * self.unit + self.origin])[0]
         return f"{stamp:%Y-%m-%d %H:%M:%S}".removesuffix(" 00:00:00").removesuffix(":00")
 
     def span(self, horizon: Any) -> float:
         """A length of time on the axis, from "30d", a timedelta, or a number of the axis' steps."""
-        if isinstance(horizon, str) and re.fullmatch(_NUMBER, horizon.strip()):
+        if isinstance(horizon, str) and re.fullmatch(NUMBER, horizon.strip()):
             horizon = float(horizon)
         if isinstance(horizon, Real) and not isinstance(horizon, bool | np.timedelta64):
             length = float(horizon)
@@ -124,7 +123,7 @@ class Clock:
                     f"as in '{length:g}d' or '{length:g}h'."
                 )
         else:
-            length = _seconds_in(horizon)
+            length = seconds_in(horizon)
             if self.unit is None:
                 raise InputError(
                     f"The times are plain numbers, so the horizon {horizon!r} has no meaning. "
@@ -138,13 +137,22 @@ class Clock:
     def words(self, span: float) -> str:
         """A length of time on the axis, roughly and in words: "3 days"."""
         if self.unit is None:
-            return _amount(span, "time unit")
+            return amount(span, "time unit")
         seconds = span * self.unit
-        for name, (size, _) in _UNITS.items():
+        for name, (size, _) in UNITS.items():
             count = seconds / size
             if count >= (9 if name == "week" else 3) or (count >= 1 and count == round(count)):
-                return _amount(count, name)
-        return _amount(seconds, "second")
+                return amount(count, name)
+        return amount(seconds, "second")
+
+
+class Times(NamedTuple):
+    """A column of times on its clock's axis, with NaN for a blank."""
+
+    values: np.ndarray
+    clock: Clock
+    notes: list[str]  # what was assumed
+    format: str | None = None  # `NUMBERS` or a pattern, if the times were numbers or had one
 
 
 def read_times(
@@ -155,11 +163,32 @@ def read_times(
     Returns the times on the clock's axis (NaN for a blank), the clock, and notes on what was
     assumed. `row` words a position for the start of an error.
     """
-    times, clock, notes = _read(column, day_first, row)
-    return _interpret(times) if clock == Clock() else (times, clock, notes)
+    return read_times_as(column, None, day_first, row)[:3]
 
 
-def _read(column: Any, day_first: bool | None, row: Row) -> tuple[np.ndarray, Clock, list[str]]:
+def read_times_as(
+    column: Any,
+    format: str | None,
+    day_first: bool | None,
+    row: Row = _row,
+    declared: Clock | None = None,
+) -> Times:
+    """As `read_times`, in a given `format`, and with the zone or unit that a file `declared`."""
+    pattern = None if format == NUMBERS else format
+    times, clock, notes = _read(column, day_first, row, pattern)
+    if declared and declared.zone and clock.dates:
+        times = times if clock.zone else _from_local(times, declared.zone)
+        clock = replace(clock, zone=declared.zone)
+    if clock != Clock():
+        return Times(times, clock, notes, pattern)
+    if declared and declared.unit and not declared.dates:
+        return Times(times, declared, [], NUMBERS)
+    return _interpret(times, packed=format != NUMBERS)
+
+
+def _read(
+    column: Any, day_first: bool | None, row: Row, pattern: str | None = None
+) -> tuple[np.ndarray, Clock, list[str]]:
     """As `read_times`, but with no guess at what numbers count."""
     cells = _as_arrow(column)
     if pa.types.is_date(cells.type):
@@ -179,14 +208,20 @@ def _read(column: Any, day_first: bool | None, row: Row) -> tuple[np.ndarray, Cl
         filled = np.flatnonzero(~blank.to_numpy(zero_copy_only=False))
         times, unreadable = np.full(len(cells), np.nan), np.zeros(len(cells), bool)
         times[filled], clock, notes = _read_texts(
-            texts.filter(pc.invert(blank)), day_first, lambda i: row(int(filled[i]))
+            texts.filter(pc.invert(blank)), day_first, lambda i: row(int(filled[i])), pattern
         )
         unreadable[filled] = ~np.isfinite(times[filled])
     if unreadable.any():
         at = int(unreadable.argmax())
         order = {None: "", True: " with the day first", False: " with the month first"}[day_first]
+        order = f" as {pattern}" if pattern else order
+        if re.match(r"\d\d?:\d\d\S*( ?[AaPp][Mm])?$", typed := str(cells[at].as_py())[:60]):
+            raise InputError(
+                f"{row(at)} has the time of day {typed!r}, but the date is missing. Add a column "
+                "with the date, or write both in one cell, as in 2004-04-15 14:56."
+            )
         raise InputError(
-            f"{row(at)} has the time {str(cells[at].as_py())[:60]!r}, which cannot be read{order}. "
+            f"{row(at)} has the time {typed!r}, which cannot be read{order}. "
             f"Write all times alike, each as {_EXAMPLES}."
         )
     return times, clock, notes
@@ -211,15 +246,16 @@ def _as_arrow(column: Any) -> pa.Array:
 
 
 def _read_texts(
-    texts: pa.Array, day_first: bool | None, row: Row
+    texts: pa.Array, day_first: bool | None, row: Row, pattern: str | None
 ) -> tuple[np.ndarray, Clock, list[str]]:
     """Read texts that are not blank. NaN marks the ones to blame."""
-    with suppress(pa.ArrowInvalid):
-        texts[:1].cast(pa.float64())
-        return texts.cast(pa.float64()).to_numpy(), Clock(), []
-    seconds, zoned, day_first = read_dates(texts, day_first, row)
-    if np.isnan(seconds).any():
-        numbers = pc.match_substring_regex(texts, f"^{_NUMBER}$").to_numpy(zero_copy_only=False)
+    if not (pattern and len(texts)):
+        with suppress(pa.ArrowInvalid):
+            texts[:1].cast(pa.float64())
+            return texts.cast(pa.float64()).to_numpy(), Clock(), []
+    seconds, zoned, day_first = read_dates(texts, day_first, row, pattern)
+    if np.isnan(seconds).any() and not pattern:
+        numbers = pc.match_substring_regex(texts, f"^{NUMBER}$").to_numpy(zero_copy_only=False)
         if numbers.mean() >= 0.5:
             return np.where(numbers, 0.0, np.nan), Clock(), []
     notes = []
@@ -228,17 +264,14 @@ def _read_texts(
     return seconds, Clock(True, 1.0, 0.0, "UTC" if zoned.any() else None, day_first), notes
 
 
-def _interpret(
-    numbers: np.ndarray, years_as_dates: bool = False
-) -> tuple[np.ndarray, Clock, list[str]]:
+def _interpret(numbers: np.ndarray, years_as_dates: bool = False, packed: bool = True) -> Times:
     """Tell from their range what numbers count."""
     filled = ~np.isnan(numbers)
     given = numbers[filled]
     if not len(given):
-        return numbers, Clock(), []
+        return Times(numbers, Clock(), [])
     low, high = given.min(), given.max()
-    packed = [(15e6, 21e6, "%Y%m%d"), (15e12, 21e12, "%Y%m%d%H%M%S")]
-    for least, most, form in packed + [(1500, 2100, "%Y")] * years_as_dates:
+    for least, most, form in [*_PACKED] * packed + [(1500, 2100, "%Y")] * years_as_dates:
         if least <= low and high <= most and (given == np.floor(given)).all():
             codes, distinct = pd.factorize(given.astype(np.int64))
             stamps = pd.to_datetime(distinct.astype(str), format=form, errors="coerce")
@@ -246,11 +279,19 @@ def _interpret(
                 seconds = numbers.copy()
                 seconds[filled] = seconds_of(pa.array(stamps))[codes]
                 note = f"Times such as {distinct[0]} were read as dates: {stamps[0]}."
-                return seconds, Clock(True, 1.0, 0.0), [note]
+                return Times(seconds, Clock(True, 1.0, 0.0), [note], form)
     for least, most, unit, origin, words in _COUNTS:
         if least <= low and high <= most:
-            return numbers, Clock(False, unit, origin), [f"The times were taken as {words}."]
-    return numbers, Clock(), []
+            note = f"The times were taken as {words}."
+            return Times(numbers, Clock(False, unit, origin), [note], NUMBERS)
+    return Times(numbers, Clock(), [], NUMBERS)
+
+
+def _from_local(seconds: np.ndarray, zone: str) -> np.ndarray:
+    local = _stamps(seconds).tz_localize(
+        zone, ambiguous=np.ones(len(seconds), bool), nonexistent="shift_forward"
+    )
+    return seconds_of(pa.array(local))
 
 
 def _stamps(seconds: np.ndarray) -> pd.DatetimeIndex:
@@ -258,26 +299,3 @@ def _stamps(seconds: np.ndarray) -> pd.DatetimeIndex:
     part, whole = np.modf(np.where(finite, seconds, 0.0))
     ticks = whole.astype(np.int64) * 1_000_000 + np.rint(part * 1e6).astype(np.int64)
     return pd.DatetimeIndex(np.where(finite, ticks.view("M8[us]"), np.datetime64("NaT", "us")))
-
-
-def _seconds_in(horizon: Any) -> float:
-    if isinstance(horizon, timedelta | np.timedelta64):
-        return float(pd.Timedelta(horizon) / pd.Timedelta(seconds=1))
-    if isinstance(horizon, str):
-        if found := re.fullmatch(rf"({_NUMBER})? *([a-z]+)", horizon.strip().lower()):
-            for name, (size, short) in _UNITS.items():
-                if found[2] in short or found[2].removesuffix("s") in (name, *short):
-                    return float(found[1] or 1) * size
-        # Longer forms, such as a Timedelta's own text or ISO 8601's "P1DT12H".
-        if re.search(r"^P(\d+[WD]|T)|\d:\d\d:\d\d|\d ?ms$", horizon):
-            with suppress(ValueError):
-                return _seconds_in(pd.Timedelta(horizon))
-    raise InputError(
-        f"The horizon {horizon!r} cannot be read. Give a number and one of the units "
-        "s, min, h, d, w, mo and y, as in '30d'."
-    )
-
-
-def _amount(count: float, unit: str) -> str:
-    number = f"{count:,.0f}" if count >= 10 else f"{count:.2g}"
-    return f"{number} {unit}{'' if number == '1' else 's'}"

@@ -12,7 +12,10 @@ from ._results import MANIFEST
 
 SYNTHETIC = "synthetic"
 # The options of `read_multiplex`: how a file is laid out, and what to keep of a network.
-_LAYOUT = ("format", "columns", "encoding", "delimiter", "sheet", "day_first")
+_LAYOUT = (
+    *("format", "columns", "encoding", "delimiter", "sheet", "day_first"),
+    *("separator", "time_format", "read_as"),
+)
 READING = (*_LAYOUT, "names", "directed", "weighted", "timed", "two_mode", "node_table")
 
 _NAMED = (*DATASETS, SYNTHETIC)

@@ -10,7 +10,7 @@ def test_json_holds_the_counts_and_what_was_dropped(cli):
     Path("net.csv").write_text(ROWS)
     status, out, err = cli("info", "net.csv", "--json")
     facts = json.loads(out)
-    assert (status, err) == (0, "")
+    assert status == 0 and err.startswith("Reading: net.csv") and err.count("\n") == 1
     assert [facts[key] for key in ("nodes", "layers", "edges", "isolated_nodes")] == [4, 2, 3, 1]
     assert facts["dropped"] == {"self_loops": 1, "reversed_rows": 1}
     assert facts["by_layer"][0] == {"layer": "[b]x", "edges": 2, "active_nodes": 3, "max_degree": 2}

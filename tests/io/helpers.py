@@ -5,6 +5,7 @@ import warnings
 from pathlib import Path
 
 import openpyxl
+import pytest
 import xlwt
 
 import lpfeatures as lp
@@ -37,6 +38,17 @@ def read(path, **options):
         net = lp.read_multiplex(path, **options)
     assert [warning.category for warning in caught] in ([], [lp.InputWarning])
     return net, "".join(str(warning.message) for warning in caught)
+
+
+def question(path, **options):
+    """The error that reading raises."""
+    with pytest.raises(lp.InputError) as asked:
+        lp.read_multiplex(path, **options)
+    return asked.value
+
+
+def sizes(net):
+    return len(net.nodes), [len(net.edges(layer)) for layer in net.layers]
 
 
 def edge_set(net):

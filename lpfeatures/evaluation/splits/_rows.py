@@ -16,12 +16,14 @@ from ...network._keys import contains, distinct, without
 from ...network._labels import Labels, as_array, as_text
 from ...network._multiplex import Multiplex
 from ...network._user_pairs import pair_columns, split_rows
+from ...network._user_tables import as_pandas
 from ...ranking._examples import by_layer
 
 OVERLAPS = ("hide", "skip")
 
 _ROLES = ["source", "target", "layer"]
 _EXAMPLES = 3  # in a note
+_WHOLE_SHARE = 0.9  # of the training edges
 _WORDS = {
     "repeated_rows": ("Rows that repeat a test edge or a negative", "Each counts once."),
     "in_training": ("Test edges that stand in training", "They were {}."),
@@ -124,6 +126,7 @@ def given_split(
                 "Every test edge stands in training. Pass overlap='hide' to hide them."
             )
     elif given_away.any():
+        _check_overlap(net, int(given_away.sum()), len(edges))
         net = _hidden(net, _keys(net, edges[given_away]))
 
     named |= _strangers(net, edges)
@@ -136,11 +139,23 @@ def given_split(
     return GivenSplit(net, layers, _parts(edges), _parts(others), known, named, overlap)
 
 
+def _check_overlap(net: IndexedNetwork, both: int, tested: int) -> None:
+    """A test that holds nearly all of training is the whole network, not the part held out."""
+    training = sum(map(len, net.keys))
+    if both >= _WHOLE_SHARE * training and tested > both:
+        raise InputError(
+            f"The test also holds {both:,} of the {training:,} training edges, so hiding them "
+            f"would leave next to nothing to learn from. `--overlap skip` (overlap='skip') tests "
+            f"on the other {tested - both:,} edges."
+        )
+
+
 def _table(net: IndexedNetwork, given: Any, what: str, label: int) -> pd.DataFrame:
     """The columns source, target and layer as labels, and whether each row is an `edge`."""
     remedy = f"Give the {what} as a file, a DataFrame or (source, target, layer) rows."
+    given = as_pandas(given)
     if isinstance(given, str | os.PathLike):
-        given = read_pairs(given, nodes=net.nodes.as_tuple)
+        given = read_pairs(given, like=net)
     elif isinstance(given, Multiplex):
         given = given.to_frame()
     elif not isinstance(given, pd.DataFrame):

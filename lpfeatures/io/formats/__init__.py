@@ -31,6 +31,8 @@ class Format(NamedTuple):
 _TEXT = ("columns", "delimiter")
 
 _ALL = ("columns", "delimiter", "sheet")
+_ARRAYS = ("columns", "sheet")
+_RDF = rb"(?:#.*\n|\s)*(@prefix\s|PREFIX\s+\w*:\s*<)|(?s:\W*<.*<rdf:RDF\b)"
 _ABOVE = rb"(?:[^\n]{0,200}\n){0,9}?"  # a few lines of comments, or a title
 
 # Where several signs fit, the first row wins.
@@ -41,6 +43,8 @@ FORMATS = {
         Format("edges", ("edges",), takes=_TEXT, open_to_signs=True),
         Format("extended", takes=_TEXT),
         Format("matrix", takes=("delimiter", "sheet")),
+        Format("matlab", ("mat",), rb"MATLAB 5\.0 MAT-file", _ARRAYS),
+        Format("numpy", ("npy", "npz"), rb"(?s)\x93NUMPY|PK\x03\x04.{26}\w{1,99}\.npy", _ARRAYS),
         Format("xlsx", ("xlsx", "xlsm"), rb"PK\x03\x04", ("columns", "sheet")),
         Format("xls", ("xls",), rb"\xd0\xcf\x11\xe0", ("columns", "sheet")),
         Format("parquet", ("parquet", "pq"), rb"PAR1\x15"),
@@ -63,6 +67,7 @@ FORMATS = {
         Format("dl", ("dl",), rb"(?i)\s*dl[\s,]+(n[rcm]?\s*=|n[rcm]? +\d|format\s*=)", ()),
         Format("konect", (), _ABOVE + rb'(?i:"?%[ \t,;]*(a?sym|bip)\b)', _TEXT),
         Format("muxviz", (), _ABOVE + rb'(?i:[^\n;]*\.(edges|edgelist|txt|csv|tsv|dat)"? *[;,\t])'),
+        Format("rdf", ("nt", "nq", "ttl", "n3", "trig", "rdf", "owl"), _RDF, ()),
         Format("sif", ("sif",), takes=("delimiter",)),
         Format("adjlist", ("adjlist", "adj"), takes=("delimiter",)),
     )

@@ -1,7 +1,8 @@
 """UCINET's DL: matrices, lists of edges and lists of neighbours, one or more in a file."""
 
+import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -42,6 +43,32 @@ class _Head:
     embedded: set[str] = field(default_factory=set)
 
 
+class _Spelling:
+    """Labels ignore case, and keep the spelling that was declared or that came first."""
+
+    def __init__(self, declared: Iterable[str]) -> None:
+        self._declared = dict.fromkeys(declared)
+        self._first = {label.casefold(): label for label in reversed(self._declared)}
+
+    def __call__(self, word: str) -> str:
+        return word if word in self._declared else self._first.setdefault(word.casefold(), word)
+
+
+def _folded(labels: list[str] | None) -> set[str]:
+    return {label.casefold() for label in labels or ()}
+
+
+def _add_unnamed(seen: list[dict[str, None]], head: _Head) -> None:
+    """Nodes that N counts and no row names stay, under their numbers."""
+    for side, size in enumerate(head.shape[: 1 + head.two_mode]):
+        known = seen[side] if head.two_mode else seen[0] | seen[1]
+        numbers = (str(x) for x in itertools.count(len(known) + 1 + side * head.shape[0]))
+        free = (x for x in numbers if x not in seen[0] and x not in seen[1])
+        seen[side if head.two_mode else 1] |= dict.fromkeys(
+            itertools.islice(free, max(size - len(known), 0))
+        )
+
+
 def _words(text: str) -> list[str]:
     return [word for quoted, bare in _WORD.findall(text) if (word := tidy(quoted or bare))]
 
@@ -61,7 +88,7 @@ def read(source: Source) -> Edges:
     layers = dict(zip(names, parts, strict=True))
     if head.count == 1 and (source.layer or "mat" not in head.labels):
         layers = {source.layer or ONLY_LAYER: layers[names[0]]}
-    return replace(join(layers), notes=source.notes, advice={})
+    return replace(join(layers), notes=source.notes, format=None)
 
 
 def _head(text: str, notes: list[str]) -> _Head:
@@ -103,7 +130,7 @@ def _head(text: str, notes: list[str]) -> _Head:
             head.labels[each] = list(apart.values())
     notes[:] = dict.fromkeys(notes)
     sides = [head.labels.get(side) for side in ("row", "col")]
-    named_apart = all(sides) and sides[0] != sides[1] and "n" not in said
+    named_apart = all(sides) and _folded(sides[0]) != _folded(sides[1]) and "n" not in said
     unnamed = "nr" in said and not any(sides) and not head.embedded
     head.two_mode = format.endswith("2") or rows != columns or named_apart or unnamed
     if not head.two_mode and (labels := sides[0] or sides[1] or []):
@@ -134,7 +161,7 @@ def _matrices(head: _Head, rows: list[Row]) -> Iterator[Edges]:
     is_label = np.zeros(size, bool)
     lengths = given.sum(axis=1) + 1
     is_label[(np.cumsum(lengths) - lengths) if down else []] = True
-    at, above = 0, head.labels.get("col")
+    at, above, spelling = 0, head.labels.get("col"), _Spelling(head.labels.get("row", ()))
     for index in range(head.count):
         if across and (again or index == 0):
             above, at = words[at : at + width], at + width
@@ -148,8 +175,9 @@ def _matrices(head: _Head, rows: list[Row]) -> Iterator[Edges]:
         values[given] = np.nan_to_num(found[~is_label])
         if half:
             values += values.T - np.diag(values.diagonal())
-        two_mode = head.two_mode or bool(left and above and not set(left) & set(above))
+        two_mode = head.two_mode or bool(left and above and not _folded(left) & _folded(above))
         if not two_mode:
+            left, above = (side and list(map(spelling, side)) for side in (left, above))
             left, above = left or above, above or left
         matrix = Matrix(left or counted(height), above or counted(width), values, two_mode)
         yield matrix_edges(matrix, None, [])
@@ -161,9 +189,15 @@ def _lists(head: _Head, rows: list[Row]) -> Iterator[Edges]:
         for side, size in zip(("row", "col"), head.shape, strict=True)
     ]
     layers: list[list[tuple[str, str, float]]] = [[]]
-    seen = [dict.fromkeys(side or ()) for side in sides]
+    seen = [
+        dict.fromkeys(side or head.labels.get(name) or ())
+        for side, name in zip(sides, ("row", "col"), strict=True)
+    ]
+    spellings = [_Spelling(side) for side in seen]
+    spellings[1] = spellings[head.two_mode]
 
     def node(side: int, word: str, number: int) -> str:
+        word = word if word in seen[side] else spellings[side](word)
         if (labels := sides[side]) is None:
             seen[side][word] = None
         elif re.fullmatch("[0-9]{1,9}", word) and 1 <= int(word) <= len(labels):
@@ -192,6 +226,7 @@ def _lists(head: _Head, rows: list[Row]) -> Iterator[Edges]:
         raise InputError(
             f"It has {len(layers)} lists where NM is {head.count}. Put a line with ! between two."
         )
+    _add_unnamed(seen, head)
     fronts = ["row:", "column:"] if head.two_mode and seen[0].keys() & seen[1] else ["", ""]
     left, right = ([front + x for x in side] for front, side in zip(fronts, seen, strict=True))
     for found in layers:

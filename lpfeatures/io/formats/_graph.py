@@ -6,12 +6,12 @@ from typing import Any
 
 from ..._errors import InputError
 from ...network._labels import as_text
+from ...network._times import Clock
 from .._edges import Edges, edges_of, listing, told_apart
 from .._source import Source
 from ..tables._contents import number_of
 from ..tables._header import named_roles
 from ..tables._infer import guess_table
-from ..tables._layout import Request
 from ..tables._roles import lay_out
 from ..tables._table import Table, is_number, tidy
 
@@ -30,6 +30,9 @@ class Graph:
     edges: list[tuple[str, str, Attributes]] = field(default_factory=list)
     ways: list[str] = field(default_factory=list)  # "directed", "undirected", "mutual" or ""
     types: dict[str, str] = field(default_factory=dict)
+    clock: Clock | None = None  # with the zone that the file declares
+    open_starts: bool = False  # an edge without a time has been there from the start
+    by_position: bool = False  # nodes are known by their position, so two may share a name
 
     def add(self, u: str, v: str, data: Attributes, way: str) -> None:
         for node in (u, v):
@@ -63,9 +66,10 @@ def graph_edges(graph: Graph, source: Source, apart: bool = False) -> Edges:
     ]
     header = ["source", "target", *names, "#"]
     table = Table.of_rows([header, *rows], unit="Edge", headed=True, notes=notes)
-    request = Request(options.columns, options.asked, guess_table, one_layer=bool(source.layer))
+    request = options.request(guess_table, source.layer)
     layout = lay_out(replace(table, lines=table.lines - 1), request)
     edges = edges_of(layout, source.layer, options.asked.weighted)
+    edges.clock, edges.open_starts = graph.clock, graph.open_starts
     edges.nodes = _labels(graph, source, apart)
     edges.types = {tidy(node): kind for node, kind in (graph.types or _two_sides(graph)).items()}
     facts = set(common_keys(graph.nodes.values())) - _NOT_FACTS - {"bipartite"}
@@ -85,7 +89,7 @@ def _has_named_keys(graph: Graph) -> bool:
     """Whether the keys of a multigraph's edges are a few words, and so its layers."""
     keys = {text_of(data.get("key")) for *_, data in graph.edges}
     few = 0 < 2 * len(keys) <= len(graph.edges)
-    return few and not any(not key or is_number(key) or is_number(key[1:]) for key in keys)
+    return few and not any(not key or is_number(key.removeprefix("e")) for key in keys)
 
 
 def _labels(graph: Graph, source: Source, apart: bool) -> dict[str, str]:
@@ -96,7 +100,9 @@ def _labels(graph: Graph, source: Source, apart: bool) -> dict[str, str]:
     }
     if "" in names:
         raise InputError("A node has no id. Give each node one.")
-    if source.options.names and (apart or source.layer):  # files meet by names, not ids
+    if source.options.names and (
+        apart or graph.by_position or source.layer
+    ):  # files meet by names, not ids
         names = told_apart(names, source.notes)
     return listing("node", names, source.options.names, source.notes)
 

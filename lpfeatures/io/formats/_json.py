@@ -13,6 +13,7 @@ from .. import _limits
 from .._edges import Edges
 from .._join import join
 from .._source import Source
+from ..tables._cells import list_cell
 from ..tables._header import named_roles
 from ..tables._table import Table
 from ._graph import Attributes, Graph, common_keys, graph_edges, graph_nodes, text_of
@@ -110,14 +111,13 @@ def _graph(document: Any) -> Graph | None:
     listed = [_flat(node) if isinstance(node, dict) else {"id": node} for node in listed]
     keys = {key.lower(): key for key in common_keys(listed)}
     key = next((keys[name] for name in ("id", "key", "name", "label") if name in keys), None)
-    ids = [text_of(node.get(key)) if key else str(at) for at, node in enumerate(listed)]
+    ids = [_id(node.get(key)) if key else str(at) for at, node in enumerate(listed)]
     directed = _member(document, ("directed",))
     way = "" if directed is None else "directed" if directed else "undirected"
     if links is None and isinstance(lists := document.get("adjacency"), list) and _all(lists, list):
         links = _from_adjacency(ids, lists, once=not directed)
     if not isinstance(links, list):
         raise InputError(f"It has nodes, but no list of links. {_SHAPES}")
-    graph = Graph(dict(zip(ids, listed, strict=True)))
     links = [_link(link, number) for number, link in enumerate(links, 1)]
     names = common_keys(links)
     roles = named_roles(names)
@@ -127,12 +127,30 @@ def _graph(document: Any) -> Graph | None:
     found = [link.get(end) for link in links for end in ends]
     # D3 and older NetworkX give an end as its node's position.
     positions = all(type(end) is int and 0 <= end < len(ids) for end in found)
+    graph = Graph()
     if positions and not {str(end) for end in found} <= set(ids):
+        if len(set(ids)) < len(ids):
+            listed = [node | {"name": name} for node, name in zip(listed, ids, strict=True)]
+            ids, graph.by_position = [str(at) for at in range(len(ids))], True
         found = [ids[end] for end in found]
+    graph.nodes = dict(zip(ids, listed, strict=True))
     for link, u, v in zip(links, found[::2], found[1::2], strict=True):
         data = {name: value for name, value in link.items() if name not in ends}
-        graph.add(text_of(u), text_of(v), data, way)
+        graph.add(_id(u), _id(v), data, way)
     return graph
+
+
+def _id(value: Any) -> str:
+    """NetworkX writes a tuple as a list.
+
+    >>> _id([0, ["a", 1]])
+    "(0, ('a', 1))"
+    """
+
+    def as_tuple(part: Any) -> Any:
+        return tuple(map(as_tuple, part)) if isinstance(part, list) else part
+
+    return as_text(as_tuple(value)) if isinstance(value, list) else text_of(value)
 
 
 def _link(link: Any, number: int) -> Attributes:
@@ -152,7 +170,7 @@ def _from_adjacency(ids: list[str], lists: list[list[Any]], once: bool) -> list[
     for node, neighbours in zip(ids, lists, strict=False):
         for link in neighbours:
             link = link if isinstance(link, dict) else {"id": link}
-            if not (once and text_of(link.get("id")) in done):
+            if not (once and _id(link.get("id")) in done):
                 links.append(link | {"source": node, "target": link.get("id")})
         done.add(node)
     return links
@@ -197,6 +215,6 @@ def _records(document: Any, source: Source) -> Table:
 def _rows(rows: list[Any], source: Source, headed: bool) -> Table:
     if not _all(rows, list):
         raise InputError(f"Its rows are not all lists. {_SHAPES}")
-    cells = [[text_of(value) for value in row] for row in rows]
+    cells = [[list_cell(x) if isinstance(x, list) else text_of(x) for x in row] for row in rows]
     table = Table.of_rows(cells, unit="Record", headed=headed, notes=source.notes)
     return replace(table, lines=table.lines - headed)

@@ -33,7 +33,9 @@ def read(source: Source) -> Edges:
         if rows.widths.max() > len(_ROLES):
             rows.check_lengths(len(_ROLES), len(_ROLES))
         places = {role: at for at, role in enumerate(_ROLES[: max(rows.widths.max(), 2)])}
-        edges = edges_of(Layout(rows, places), source.layer, asked.weighted)
+        if weights in ("weighted", "multiweighted") and "weight" in places:  # 0 is a rating there
+            places["rating"] = places.pop("weight")
+        edges = edges_of(Layout.of(rows, places), source.layer, asked.weighted)
     if weights == "dynamic" and edges.weight is not None and (ended := edges.weight < 0).any():
         source.notes.append(f"Rows that remove an edge were given the weight 0: {ended.sum():,}.")
         edges.weight[ended] = 0

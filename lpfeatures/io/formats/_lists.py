@@ -16,7 +16,7 @@ from ..tables._table import Table, matches
 
 def list_table(source: Source, delimiter: str | None) -> Table:
     """The rows, which differ in length, without comments and without a title."""
-    text, lines = source.text, split_lines(source.text)
+    text, lines = source.rows_text, split_lines(source.rows_text)
     skipped = matches(lines, r'^\s*"?(#(\s|$)|sep=.\W*$)|^\s*$')
     marked = matches(lines, r'^\s*"?#')
     skipped |= marked & (np.cumsum(~marked & ~skipped) == 0)  # as NetworkX's first three lines
@@ -29,7 +29,7 @@ def list_table(source: Source, delimiter: str | None) -> Table:
     if delimiter == SPACES and b"\xc2\xa0" in text:  # as text pasted from a web page has
         lines = pc.replace_substring(lines, "\xa0", SPACES)
     table = split_cells(lines, skipped, delimiter, '"' if b'"' in text else None)
-    table = replace(table, notes=source.notes)
+    table = replace(table, delimiter=delimiter, notes=source.notes)
     if len(table) == 0:
         raise InputError("It has no rows. Give a node and its neighbours on each row.")
     return _below_title(table)
@@ -53,6 +53,6 @@ def list_edges(source: Source, table: Table, first: int) -> tuple[Edges, np.ndar
     nodes = table.required(0, "node")
     origin, targets = table.tails(first)
     layers = repeated(source.layer or ONLY_LAYER, len(origin))
-    edges = Edges(nodes.take(origin), targets, layers, source.notes)
+    edges = Edges(nodes.take(origin), targets, layers, source.notes, delimiter=table.delimiter)
     edges.other_nodes = nodes.filter(table.widths == 1).to_pylist()
     return edges, origin

@@ -48,5 +48,5 @@ def matrix_edges(matrix: Matrix, layer: str | None, notes: list[str]) -> Edges:
         nodes={label: label for label in (*rows, *columns)},
         other_layers=[layer or ONLY_LAYER],
         types=types,
-        advice={"format": "matrix"},
+        format="matrix",
     )

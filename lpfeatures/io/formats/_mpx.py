@@ -31,7 +31,7 @@ def read(source: Source) -> Edges:
     roles = EXTENDED[:4] if _is_multilayer(sections["TYPE"]) else ["source", "target", "layer"]
     if len(roles) == 3 and rows.widths.max(initial=0) == 2:
         roles = roles[:2]
-    edges = edges_of(Layout(rows, {role: place for place, role in enumerate(roles)}))
+    edges = edges_of(Layout.of(rows, {role: place for place, role in enumerate(roles)}))
     _add_attributes(edges, sections, len(roles), source.options.asked.weighted)
 
     ways = _layers(sections["LAYERS"])

@@ -6,6 +6,8 @@ read Pajek's own form of layers, ``*Edges :2 "work"``.
 
 import re
 from dataclasses import replace
+from itertools import takewhile
+from typing import Any
 
 import numpy as np
 
@@ -27,6 +29,8 @@ _WAYS |= dict.fromkeys(("*arcs", "*arcslist", "*matrix"), "directed")
 _INFOMAP = {"*links": "uv", "*bipartite": "uv", "*intra": "luv", "*inter": "lum"}
 _INFOMAP |= {"*multilayer": "lumv", "*multiplex": "lumv"}
 _FACTS = ("*partition", "*vector", "*permutation", "*cluster")
+_NO_RELATION = "unnumbered"  # the layer of a bare *Arcs among numbered ones
+_PERIODS = re.compile(r"\[\s*\d[\d\s,*-]*\]")
 _STYLES = {"c", "p", "w", "s", "a", "ap", "lp", "lr", "lphi", "lc", "la", "fos", "font"}
 
 
@@ -80,9 +84,10 @@ class _Network:
         for name, values in facts.items():
             for data, value in zip(nodes.values(), values, strict=False):
                 data.update({name: value} if len(values) == len(nodes) else {})
-        for *_, data in self.graph.edges:
-            if "relation" in data:
-                data["relation"] = self.relations.get(data["relation"], data["relation"])
+        numbered = any("relation" in data for *_, data in self.graph.edges)
+        for *_, data in self.graph.edges if numbered else ():
+            relation = data.get("relation", _NO_RELATION)
+            data["relation"] = self.relations.get(relation, relation)
 
     def to_edges(self, source: Source) -> Edges:
         edges = graph_edges(self.graph, source, apart=True)
@@ -99,6 +104,7 @@ class _Project:
         self.facts: dict[str, list[str]] = {}
         self.section, self.row, self.name = "", 0, ""
         self.relation: str | None = None
+        self.timed, self.moments = bool(source.options.asked.timed), 0
         infomap = "|".join(re.escape(title) for title in _INFOMAP)
         self.free_ids = bool(re.search(rf"(?im)^\W*({infomap})\b".encode(), source.text))
         word = _CELL if re.search(rb"(?im)^\W*\*\w+[,;]", source.text) else _WORD
@@ -174,7 +180,7 @@ class _Project:
         elif section in _INFOMAP:
             self._take_infomap(words, _INFOMAP[section])
         elif section in _WAYS:
-            self._take_links(words, _WAYS[section])
+            self._take_links(words, _WAYS[section], line)
         elif network.declared is None:
             raise InputError("comes before *Vertices. Start with *Vertices and their number")
 
@@ -188,7 +194,7 @@ class _Project:
         crossing = given.get("m", given.get("l")) != given.get("l")
         self.networks[-1].add(given["u"], given.get("v", given["u"]), data, "", crossing)
 
-    def _take_links(self, words: list[str], way: str) -> None:
+    def _take_links(self, words: list[str], way: str, line: str) -> None:
         network, relation = self.networks[-1], self.relation
         if re.fullmatch("[0-9]+:", words[0]):  # "2: 1 5" is an edge of relation 2
             relation, words = words[0][:-1], words[1:]
@@ -210,11 +216,26 @@ class _Project:
             rest = words[2:]
             if rest and is_number(rest[0]):
                 data["weight"] = rest.pop(0)
-            if rest and (period := re.match(r"\[(\d+)", rest[-1])):  # active in [3-7,9]
-                data["time"], rest = period[1], rest[:-1]
+            periods = _PERIODS.search(re.sub(r'"[^"[]*"', "", line))
+            rest = list(takewhile(lambda word: not (periods and word.startswith("[")), rest))
             pairs = zip(rest[::2], rest[1::2], strict=False)
             data.update((key, value) for key, value in pairs if key not in _STYLES)
-            network.add(words[0], words[1], data, way)
+            for moment in self._moments(periods[0]) if periods else [None]:
+                network.add(words[0], words[1], data | ({"time": moment} if periods else {}), way)
+
+    def _moments(self, periods: str) -> list[Any]:
+        """Every time of [7,12-14], or the first if times are not kept. 12-* gives its start."""
+        found = re.findall(r"(\d{1,18})\s*(?:-\s*(\d{1,18}))?", periods)
+        spans = [range(int(first), max(int(first), int(last or 0)) + 1) for first, last in found]
+        if not self.timed:
+            return [spans[0][0]]
+        self.moments += sum(map(len, spans))
+        if self.moments > _limits.MOST_MOMENTS:
+            raise InputError(
+                f"takes the edges past the limit of {_limits.MOST_MOMENTS:,} times. Use a "
+                "coarser unit of time"
+            )
+        return [moment for span in spans for moment in span]
 
 
 _PAST_LIMIT = (

@@ -7,7 +7,6 @@ from .._edges import Edges, edges_of
 from .._source import Source
 from ..tables._delimited import text_table
 from ..tables._infer import Guess, guess_one_layer, guess_table
-from ..tables._layout import Request
 from ..tables._matrix import find_matrix
 from ..tables._roles import lay_out
 from ..tables._table import Table
@@ -24,7 +23,7 @@ def table(source: Source) -> Table:
             f"It starts with {text[:30].decode(errors='ignore')!r}, which is no table. Check that "
             f"it is the data itself, in one of the formats {', '.join(FORMATS)}."
         )
-    return text_table(text, source.options.delimiter, source.notes)
+    return text_table(source.rows_text, source.options.delimiter, source.notes)
 
 
 def read(source: Source) -> Edges:
@@ -34,9 +33,10 @@ def read(source: Source) -> Edges:
 def table_edges(source: Source, rows: Table, guess: Guess = guess_table) -> Edges:
     """The edges of a list or a matrix. `guess` gives the roles of columns without names."""
     layer, wanted, asked = source.layer, source.options.columns, source.options.asked
-    if guess is guess_table and wanted is None and (matrix := find_matrix(rows, asked.two_mode)):
+    request = source.options.request(guess_one_layer if layer else guess, layer)
+    detect = guess is guess_table and wanted is None and request.plan is None
+    if detect and (matrix := find_matrix(rows, asked.two_mode)):
         return matrix_edges(matrix, layer, rows.notes)
-    request = Request(wanted, asked, guess_one_layer if layer else guess, one_layer=bool(layer))
     layout = lay_out(rows, request)
     if layer is None:  # among others, it is an empty layer
         layout.check_rows()

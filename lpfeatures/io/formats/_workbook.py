@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..._errors import InputError, unknown
+from ..._questions import Choice, Question
 from ...network._labels import as_text
 from .. import _limits
 from .._edges import Edges
@@ -73,9 +74,10 @@ def _lists_edges(table: Table) -> bool:
 
 def _choose(sheets: Sheets, likely: list[str], what: str, source: Source) -> Table:
     if len(sheets) > 1 and len(likely) != 1:
-        raise InputError(
+        raise Question(
             f"The sheets {', '.join(map(repr, likely or sheets))} could each hold the {what}. "
-            + ("Choose one with --sheet (sheet=)." if what == "edges" else "Save one on its own.")
+            + ("Choose one with --sheet (sheet=)." if what == "edges" else "Save one on its own."),
+            [Choice({"sheet": title}) for title in likely or sheets],
         )
     if len(sheets) > 1:
         other = "; --sheet picks another" if what == "edges" else ""
@@ -108,7 +110,8 @@ def _workbook_edges(sheets: Sheets, source: Source) -> Edges:
             alone = replace(source, layer=tidy(title) or repr(title))
             layers[title] = table_edges(alone, replace(table, notes=[]))
         except InputError as error:
-            faults.append(InputError(f"Sheet {title!r}: {error}"))
+            error.args = (f"Sheet {title!r}: {error}",)
+            faults.append(error)
             # A sheet with the header of one that holds edges is meant to hold them too.
             twins = [x for x in sheets if x != title and sheets[x].row(0) == table.row(0)]
             if title in likely or (twins and table.widths.max() > 1):

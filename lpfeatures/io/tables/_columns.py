@@ -1,5 +1,6 @@
 """The `columns` option, in all its forms."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral
@@ -9,11 +10,16 @@ from ..._errors import InputError, check_choice
 from ._header import named_roles
 from ._table import tidy
 
-ROLES = ("source", "target", "layer", "weight", "source_layer", "target_layer", "label", "time")
-GROUPS = ("layers", "targets")  # roles of several columns, joined by +
+TIME_PARTS = ("month", "day", "hour", "minute", "second", "clock")  # beside a time or a year
+ROLES = (
+    *("source", "target", "layer", "weight", "source_layer", "target_layer", "label", "time"),
+    *("rating", "direction", "source_type", "target_type", *TIME_PARTS),
+)
+GROUPS = ("layers", "targets", "members")  # roles of several columns, joined by +
 OPTION = "--columns (columns=)"
 
-_SKIP = ("_", "-", "")
+UNUSED = "_"
+_SKIP = (UNUSED, "-", "")
 
 Columns = str | Sequence[str | int | None] | Mapping[str, str | int] | None
 
@@ -26,6 +32,10 @@ class Wanted:
     in_file_order: dict[str, int] | None = None  # the other reading, if the names are all roles
     complete: bool = True  # or else the header may supply further roles
     groups: dict[str, list[str | int]] = field(default_factory=dict)
+    without: frozenset[str] = frozenset()  # roles that no column has
+
+    def says(self, role: str) -> bool:
+        return role in self.keys or role in self.groups or role in self.without
 
 
 def parse_columns(columns: Any) -> Wanted | None:
@@ -40,12 +50,29 @@ def parse_columns(columns: Any) -> Wanted | None:
             check_choice("column role", tidy(str(role)), ROLES + GROUPS): key
             for role, key in columns.items()
         }
+        without = frozenset(x for x, key in given.items() if isinstance(key, str) and key == UNUSED)
+        given = {role: key for role, key in given.items() if role not in without}
         keys = {role: _key(key) for role, key in given.items() if role in ROLES}
         groups = {role: _group(key) for role, key in given.items() if role in GROUPS}
-        return Wanted(keys, complete=False, groups=groups)
+        return Wanted(keys, complete=False, groups=groups, without=without)
     if not isinstance(columns, Iterable):
         raise InputError(f"columns must be a list of names or a mapping, not {columns!r}.")
     return _from_list([_key("_" if entry is None else entry) for entry in columns])
+
+
+def combined(given: Any, more: str) -> str:
+    """`columns` as the user gave it, with further roles. A list of columns replaces it whole."""
+    wanted = parse_columns(given)
+    if wanted is None or "=" not in more:
+        return more
+    roles = {role: [key] for role, key in wanted.keys.items()} | wanted.groups
+    without = wanted.without | ({"layer"} - set(roles) if wanted.complete else set())
+    spelt = dict.fromkeys(sorted(without), UNUSED) | {
+        role: "+".join(f"@{key}" if isinstance(key, int) else key for key in keys)
+        for role, keys in roles.items()
+    }
+    spelt |= dict(part.split("=", 1) for part in more.split(","))
+    return ",".join(f"{role}={key}" for role, key in spelt.items())
 
 
 def place_of(names: list[str], name: str) -> int | None:
@@ -68,7 +95,7 @@ def _group(entries: Any) -> list[str | int]:
 
 def _key(entry: Any) -> str | int:
     if isinstance(entry, str):
-        return tidy(entry)
+        return int(entry[1:]) if re.fullmatch("@[0-9]{1,9}", entry) else tidy(entry)
     if isinstance(entry, Integral) and 0 <= int(entry) < 2**31:
         return int(entry)
     raise InputError(f"A column is given by its name or its position from 0, not as {entry!r}.")
@@ -76,6 +103,11 @@ def _key(entry: Any) -> str | int:
 
 def _from_list(entries: list[str | int]) -> Wanted:
     used = [place for place, entry in enumerate(entries) if entry not in _SKIP]
+    words = [str(entries[place]).lower() for place in used]
+    if len(set(words)) == len(words) and {"source", "target"} <= set(words) <= set(ROLES):
+        places = dict(zip(words, used, strict=True))
+        if not set(words) & set(TIME_PARTS) or "time" in words:
+            return Wanted({role: entries[place] for role, place in places.items()}, places)
     meant = {role: places[0] for role, places in named_roles(list(map(str, entries))).items()}
     if "time" in (words := [str(entry).lower() for entry in entries]):
         meant["time"] = words.index("time")

@@ -25,6 +25,9 @@ _DATE = "|".join(
         r"(~+,? )?[0-3]?\d(st|nd|rd|th|\.)?[ -](de )?~{3,10}\.?,?[ -](de )?(\d\d|[12]\d{3})",
         r"(~+,? )?~{3,9}\.? +[0-3]?\d(st|nd|rd|th)?,?( \d\d:\d\d:\d\d( \S+)?)? [12]\d{3}",
         r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}[ -](19|20)\d\d",
+        r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)-\d\d",
+        r"[12]\d{3}-?W[0-5]\d(-?[1-7])?",
+        r"\[?[0-3]?\d/[A-Za-z]{3}/[12]\d{3}(:\d\d:.*)?",
     ]
 ).replace("~", r"[^\x00-@]")
 DATE = rf"^(({_DATE})([T, _]+(at )?\d\d?[:h].*)?|{CLOCK})$"
@@ -67,7 +70,17 @@ def numbers(cells: pa.Array) -> np.ndarray:
         cells[:100].cast(pa.float64())  # a cast that fails is slow
         return cells.cast(pa.float64()).to_numpy(zero_copy_only=False, writable=True)
     except pa.ArrowInvalid:
-        return by_value(cells, number_of)
+        return by_value(_without_thousands(cells), number_of)
+
+
+def _without_thousands(cells: pa.Array) -> pa.Array:
+    """Beside 1,234.5 or 1,234,567, the comma of 1,234 marks thousands too. Likewise the point."""
+    if matches(cells, r"\d[.,]\d{3}[.,]\d").any():
+        for mark, other in (",.", ".,"):
+            shown = matches(cells, rf"\d\{mark}\d{{3}}(\{mark}\d{{3}}|\{other}\d+)\D*$")
+            if shown.any():
+                return pc.replace_substring_regex(cells, rf"\{mark}(\d{{3}})\b", r"\1")
+    return cells
 
 
 def way_of(cell: str) -> int:
@@ -90,7 +103,7 @@ def holds_ways(table: Table, place: int) -> bool:
 
 def are_dates(cells: pa.Array) -> np.ndarray:
     # Arrow compiles a pattern at each call, which for this one takes longer than a small file.
-    found = matches(cells, r"\d.*[^\d.].*\d|\d\. ?\d+\.| \d{4}$|-\d{4}$")
+    found = matches(cells, r"\d.*[^\d.].*\d|\d\. ?\d+\.| \d{4}$|-\d{4}$|^...-\d\d$")
     if found.any():
         found[found] = matches(cells.filter(found), DATE)
     return found
@@ -169,6 +182,40 @@ def count_pairs(table: Table, first: int, second: int) -> int:
 
 def _count_rows(pairs: pa.Table) -> int:
     return int(pairs.group_by(["u", "v"], use_threads=False).aggregate([]).num_rows)
+
+
+def describes(table: Table, place: int, end: int) -> bool:
+    """Whether a column says the same of a node on each of its rows, as its class or type does."""
+    rows = table.spread
+    nodes = len(pc.unique(rows.column(end)))
+    repeats = len(rows) - nodes >= FEW_ROWS
+    return repeats and count_pairs(rows, end, place) == nodes > len(rows.values(place)) > 1
+
+
+def about_the_ends(table: Table, places: list[int], source: int, target: int) -> list[int]:
+    """The columns that come in pairs, one describing the source and one the target."""
+    if len(places) < 2:
+        return []
+    left, right = ([p for p in places if describes(table, p, end)] for end in (source, target))
+    pairs = [(p, q) for p in left for q in right if p != q and shared(table, p, q) > 0]
+    return sorted({place for pair in pairs for place in pair})
+
+
+def are_types_of(table: Table, places: list[int], source: int, target: int) -> bool:
+    """Whether each end only sorts the far more numerous values of another column into groups."""
+    rows = table.spread
+    most = 2 * max(len(rows.values(end)) for end in (source, target))
+    finer = [place for place in places if len(rows.values(place)) >= most]
+    left, right = ({p for p in finer if describes(rows, end, p)} for end in (source, target))
+    return bool(left and right) and len(left | right) > 1
+
+
+def holds_steps(table: Table, place: int) -> bool:
+    """Whether whole numbers rise down the rows in steps of a clock, as 20, 20, 40 and 100 do."""
+    if not matches(table.spread.column(place), "^[0-9]{1,15}$").all():
+        return False
+    steps = np.diff(numbers(table.spread.column(place)).astype(np.int64))
+    return bool((steps >= 0).all() and (steps > 0).sum() >= FEW_ROWS and np.gcd.reduce(steps) > 1)
 
 
 def lists_every_pair(table: Table, source: int, target: int, layers: int = 1) -> bool:

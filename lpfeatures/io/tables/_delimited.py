@@ -32,6 +32,8 @@ from ._table import (
 
 SPACES = " "  # as a delimiter: any run of spaces and tabs
 _DELIMITERS = ("\t", ";", ",", "|")
+_LONG_DELIMITERS = ("::", "->", "=>", "--")
+_STAND_IN = "\x1f"  # for a delimiter of several characters, as the CSV readers take only one
 _SPELT = {
     "tab": "\t",
     r"\t": "\t",
@@ -47,14 +49,16 @@ _BATCH = 50_000
 
 
 def check_delimiter(delimiter: object) -> str | None:
-    """The one character that the option stands for."""
+    """The characters that the option stands for."""
     if isinstance(delimiter, str):
         delimiter = _SPELT.get(delimiter.lower(), delimiter)
-        if len(delimiter) == 1 and delimiter not in "\"'\r\n\0":
+        if delimiter and not re.search("[\"'\r\n\0]|[A-Za-z]{2}", delimiter):
             return delimiter
     if delimiter is None:
         return None
-    raise InputError(f"The delimiter must be one character, tab or space, not {delimiter!r}.")
+    raise InputError(
+        f"The delimiter must be a character, marks such as ::, tab or space, not {delimiter!r}."
+    )
 
 
 def split_lines(text: bytes) -> pa.Array:
@@ -77,12 +81,12 @@ def text_table(text: bytes, delimiter: str | None, notes: list[str]) -> Table:
     if len(text) > 2 * _PROBE:
         with suppress(InputError):  # the cut may fall within quotes
             probe, found = _any_table(text[: text.rfind(b"\n", 0, _PROBE) + 1], delimiter, [])
-            if found and not probe.notes and len(probe) >= SAMPLE_ROWS // 10:
+            if found and len(found) == 1 and not probe.notes and len(probe) >= SAMPLE_ROWS // 10:
                 table = regular_table(text, probe, found, spaces=found == SPACES)
     if table is None:
         table = _any_table(text, delimiter, notes)[0]
     else:
-        table = replace(table, commented=probe.commented, notes=notes)
+        table = replace(table, commented=probe.commented, delimiter=probe.delimiter, notes=notes)
     if b"'" in text:
         table = replace(
             table, cells=changed(table.cells, pc.starts_with(table.cells, "'"), unguard)
@@ -111,12 +115,17 @@ def _any_table(text: bytes, delimiter: str | None, notes: list[str]) -> tuple[Ta
     commented = [
         row for line in lines.take(above).to_pylist() for row in _uncomment(line, delimiter)
     ]
-    table = replace(table, commented=commented[::-1], notes=notes).without_lone_comments()
+    table = replace(table, commented=commented[::-1], delimiter=delimiter, notes=notes)
+    table = table.without_lone_comments()
     return _settle_marked(table, marked[table.lines - 1]), delimiter if quote == '"' else None
 
 
 def split_cells(lines: pa.Array, skipped: np.ndarray, delimiter: str, quote: str | None) -> Table:
     """The rows of the lines that are not `skipped`."""
+    if len(delimiter) > 1:
+        marked = pc.replace_substring(lines, delimiter, _STAND_IN)
+        table = split_cells(marked, skipped, _STAND_IN, quote)
+        return replace(table, cells=pc.replace_substring(table.cells, _STAND_IN, delimiter))
     whole = lines  # a quoted cell may hold a line's end, and the spaces around it
     if delimiter == SPACES:
         lines = pc.ascii_trim_whitespace(lines)
@@ -193,6 +202,8 @@ def _quote(sample: list[str]) -> str:
 
 def _cells(line: str, delimiter: str, quote: str = '"') -> list[str]:
     line = line[:10_000]
+    if len(delimiter) > 1:
+        line, delimiter = line.replace(delimiter, _STAND_IN), _STAND_IN
     if delimiter == SPACES:
         line = re.sub(r"\s#\s.*", "", line).replace("\t", SPACES).strip()
     return next(csv.reader([line], delimiter=delimiter, quotechar=quote, skipinitialspace=True))
@@ -210,6 +221,12 @@ def _detect(sample: list[str], quote: str) -> str:
         return SPACES
     rows = {d: [_cells(line, d, quote) for line in sample] for d in (*_DELIMITERS, SPACES)}
     shape = {d: Counter(map(len, rows[d][::-1])).most_common(1)[0] for d in rows}
+    for mark in _LONG_DELIMITERS:
+        counts = {line.count(mark) for line in sample}
+        alone = all(width == 1 for width, _ in shape.values())
+        numbered = mark == "::" and all(re.match(r"\d+::", line) for line in sample[1:] or sample)
+        if len(counts) == 1 and 0 not in counts and (alone or numbered):
+            return mark
     words, regular = rows[SPACES], shape[SPACES][1] == len(sample)
     for line, delimiter in product(range(min(len(sample), 20)), _DELIMITERS):
         names = [name for name in rows[delimiter][line] if not re.search("[\t;,|]", name)]

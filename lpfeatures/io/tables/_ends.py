@@ -2,18 +2,22 @@
 
 from itertools import combinations
 
-from ..._errors import InputError
+from ..._questions import Choice, Question
 from . import _contents as holds
 from . import _words
 from ._header import Roles, named_roles, plain, words_of
 from ._kinds import is_noun, noun_of
-from ._layout import ASK, NoEdgesError, flag
+from ._layout import ASK, NoEdgesError
+from ._likely import named_choices
+from ._plan import by_name
 from ._table import Table
 
 _MOST_COMPARED = 12  # columns, each with each
 _LEAST_SHARED = 0.25  # of their labels, for two columns to be of one kind
 _LEAST_ROWS = 5
+_ENDS = ("source", "target")
 _NO_NODES = _words.MEASURES | _words.AMOUNTS | _words.TIMES | _words.TRAITS
+_ABOUT_A_NOUN = _words.RATINGS | {"count", "score"}  # "book_rating" holds no books
 
 
 def false_ends(names: list[str], rows: Table, found: Roles) -> list[int]:
@@ -59,7 +63,8 @@ def _are_measures(names: list[str], rows: Table, pair: list[int]) -> bool:
         return False
     noun = set(words_of(names[pair[0]])) & set(words_of(names[pair[1]]))
     others = {place: name for place, name in enumerate(names) if place not in pair and name}
-    if noun & _NO_NODES:
+    bounds = set(words_of(names[pair[0]])) & _words.STARTS - {"from"}
+    if noun & _NO_NODES or (bounds and noun & _words.PAGES):
         return len(_candidates(others, rows)) >= 2
     if not all(holds.holds_numbers(rows, place) for place in pair):
         return False
@@ -79,6 +84,7 @@ def _candidates(free: dict[int, str], rows: Table) -> list[int]:
         place
         for place, name in list(free.items())[: 4 * _MOST_COMPARED]
         if not (set(words_of(name)) & _NO_NODES and not is_noun(noun_of(name)))
+        and not {*words_of(name)[-1:]} & _ABOUT_A_NOUN
         and not holds.holds_dates(rows, place)
         and not holds.holds_fractions(rows, place)
         and not (len(rows) >= _LEAST_ROWS and holds.holds_answers(rows, place))
@@ -119,19 +125,25 @@ def ends_by_content(
     given = {places[role]: names[places[role]] for role in ("source", "target") if role in places}
     ends = _pick(given | free, rows) if len(rows) else list(given | free)
     if not given and _describes_nodes(free, rows, ends):
+        groups = [x for x in named_choices(names, rows, list(free)) if "separator" in x.options]
+        first = Choice({"columns": by_name(names, dict(zip(_ENDS, free, strict=False)))})
         raise NoEdgesError(
             f"The header is {names[:12]}, and each row describes one node. Give such a table with "
             "--node-table (node_table=), beside a file of edges. If it does hold edges, name their "
-            f"ends, as with {flag(','.join(list(free.values())[:2]))}."
+            "ends with --columns (columns=).",
+            groups or [first],
         )
     if len(ends) != 2 or not set(given) <= set(ends):
-        raise InputError(f"The header is {names[:12]}, with no source and target. {ASK}")
+        raise Question(
+            f"The header is {names[:12]}, with no source and target. {ASK}",
+            named_choices(names, rows, list(given | free)),
+        )
     if places.get("target") == ends[0]:
         ends.reverse()
     rows.notes.append(
         f"The columns {names[ends[0]]!r} and {names[ends[1]]!r} were read as the two ends."
     )
-    return dict(zip(("source", "target"), ends, strict=True))
+    return dict(zip(_ENDS, ends, strict=True))
 
 
 def _describes_nodes(free: dict[int, str], rows: Table, ends: list[int]) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from itertools import product
 
 from . import _words
-from ._table import Table
+from ._table import NUMBER, Table, matches
 
 HEADER_ROWS = 50  # how far down a header may stand
 
@@ -14,12 +14,23 @@ HEADER_ROWS = 50  # how far down a header may stand
 _DIRECTIONS = {
     **dict.fromkeys(["source", "src", "from", "origin", "sender", "ego", "head", "subject"], 0),
     **dict.fromkeys(["target", "tgt", "trg", "dst", "dest", "destination", "to", "receiver"], 1),
-    **dict.fromkeys(["recipient", "alter", "tail", "object"], 1),
+    **dict.fromkeys(["recipient", "recipients", "receivers", "alter", "tail", "object"], 1),
 }
 # Words that mark an end only beside a noun: "node1", "gene_b", "start_id".
 _ORDINALS = {"1": 0, "2": 1, "a": 0, "b": 1, "i": 0, "j": 1, "u": 0, "v": 1, "start": 0, "end": 1}
 _NODE_WORDS = {"node", "vertex", "actor", "id", "name", "label"}
-_GLUED = re.compile(r"(source|target|src|dst|from|to|node|layer)(node|layer|id|name|[abij])(id)?")
+_TYPE_WORDS = {"type", "kind", "typ", "tipo"}
+_AXES = {"x": 0, "y": 1}  # mark an end only beside a word for an id or a type: "x_id", not "pos_x"
+# RecBole and Neo4j put a column's type after its name: "user_id:token", "since:int".
+_DATA_TYPE = re.compile(
+    r"(?i)(?<=.):(token|float|double|int|long|short|byte|string|char|boolean|(local)?(date|time)+)"
+    r"(_seq|\[\])?$"
+)
+# Neo4j's fields, which may name the kind of node: "uid:ID", ":START_ID(Person)".
+_FIELD = re.compile(r"(.*):(ID|START_ID|END_ID|TYPE|LABEL)(?:\((.*)\))?")
+_GLUED = re.compile(
+    r"(source|target|src|dst|from|to|node|layer)(node|layer|id|name|type|[abij])(id)?"
+)
 # For each role, groups of names from the most to the least telling.
 _SYNONYMS: dict[str, tuple[Collection[str], ...]] = {
     "layer": (
@@ -36,8 +47,24 @@ _SYNONYMS: dict[str, tuple[Collection[str], ...]] = {
 Roles = dict[str, list[int]]
 
 
+def untyped(name: str) -> str:
+    """A name without the data type after it.
+
+    >>> untyped("age:token"), untyped("uid:ID(Person)"), untyped("time:start")
+    ('age', ':ID', 'time:start')
+    """
+    if ":" not in name:
+        return name
+    return f":{found[2]}" if (found := _FIELD.fullmatch(name)) else _DATA_TYPE.sub("", name)
+
+
+def id_space(name: str) -> str | None:
+    """The kind of node in a name such as :START_ID(Person)."""
+    return found[3] if (found := _FIELD.fullmatch(name)) else None
+
+
 def words_of(name: str, folded: bool = True) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:100])
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", untyped(name[:100]))
     spaced = _words.fold(spaced) if folded else spaced.lower()
     words = re.findall(r"[^\W\d_]+|\d+", spaced)
     return [part for word in words for part in _unglue(word)]
@@ -61,6 +88,9 @@ def _end(words: list[str]) -> tuple[tuple[str, ...], int] | None:
     for place, word in enumerate(words):
         if word in _ORDINALS and (len(words) > 1 or word in "ijuv"):
             return ("", *words[:place], *words[place + 1 :]), _ORDINALS[word]
+    rest = [word for word in words if word not in _AXES]
+    if len(rest) == len(words) - 1 > 0 and set(rest) <= _NODE_WORDS | _TYPE_WORDS | _words.IDS:
+        return ("", *rest), int("y" in words)
     return None
 
 
@@ -90,6 +120,13 @@ def named_roles(names: Sequence[str], ignored: Sequence[int] = ()) -> Roles:
             if "layer" in noun:
                 roles.pop("layer", None)
                 roles.update(source_layer=[u], target_layer=[v])
+            elif set(noun) & _TYPE_WORDS and set(noun) <= {
+                "",
+                "entity",
+                *_TYPE_WORDS,
+                *_NODE_WORDS,
+            }:
+                roles.update(source_type=[u], target_type=[v])
             else:
                 ranked[_rank(noun, bare[u], bare[v])].append((u, v))
     if not ranked:
@@ -97,6 +134,8 @@ def named_roles(names: Sequence[str], ignored: Sequence[int] = ()) -> Roles:
         for first in placed.keys() & _words.END_PAIRS:
             for second in placed.keys() & _words.END_PAIRS[first]:
                 ranked[0].append((placed[first], placed[second]))
+    if not ranked and "source_type" in roles and len(names) < 4:  # a network of the types
+        ranked[0].append((roles.pop("source_type")[0], roles.pop("target_type")[0]))
     if ranked:
         sources, targets = zip(*ranked[min(ranked)], strict=True)
         roles.update(source=sorted(set(sources)), target=sorted(set(targets)))
@@ -107,6 +146,8 @@ def _rank(noun: tuple[str, ...], source: str, target: str) -> int:
     """Lower is believed first. Beside from and to, a source is where the data came from."""
     if source == "source" or target == "target":
         return 0 if (source, target) == ("source", "target") else 2
+    if source == "subject" and target != "object":  # that of a message
+        return 2
     return 1 if set(noun) <= {"", *_NODE_WORDS} else 3
 
 
@@ -128,4 +169,6 @@ def _is_header(table: Table, row: int) -> bool:
     others = roles.get("layer", []) + roles.get("weight", [])
     if (table.widths[:row] == len(names)).any():
         return worded and not table.recurs(row)
-    return worded or not table.recurs(row, others or None)
+    below = table.sample.select(slice(row + 1, None))
+    ids = len(below) > 1 and matches(below.column(roles["source"][0]), NUMBER).all()
+    return bool(worded or ids or not table.recurs(row, others or None))

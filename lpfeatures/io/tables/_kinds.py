@@ -6,11 +6,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..._errors import InputError
+from ..._questions import Choice, Question
 from . import _words
 from ._contents import holds_numbers, shared
-from ._header import named_roles, words_of
+from ._header import id_space, named_roles, words_of
 from ._table import Table, flags
+
+TWO_KINDS = Choice({"two_mode": True}, "two kinds of node")
+ONE_KIND = Choice({"two_mode": False}, "one kind of node")
 
 _PERSON = -1
 _LEAST_ROWS = 8  # with fewer, two columns of one kind often share no node
@@ -55,6 +58,9 @@ def kinds_of(
 ) -> tuple[str, str] | None:
     """The names of the two kinds, or None if there is one kind or the header names none."""
     headers = [names[source], names[target]]
+    left, right = map(id_space, headers)
+    if left and right and left != right and two_mode is not False:
+        return left, right
     first, second = nouns = [noun_of(name) for name in headers]
     if two_mode is False or not all(nouns) or first == second or "source" in named_roles(headers):
         return None
@@ -102,9 +108,10 @@ def _counted_apart(headers: list[str], rows: Table, source: int, target: int, kn
     if matching and expected / 4 <= matching <= 4 * expected + 2:
         if known:
             return True
-        raise InputError(
+        raise Question(
             f"The same ids stand in {columns}. If those are two kinds of node, say so with "
-            "--two-mode (two_mode=True); if they are one, with --no-two-mode (two_mode=False)."
+            "--two-mode (two_mode=True); if they are one, with --no-two-mode (two_mode=False).",
+            [TWO_KINDS, ONE_KIND],
         )
     if expected < _LEAST_EXPECTED and len(rows) >= _LEAST_ROWS:
         rows.notes.append(

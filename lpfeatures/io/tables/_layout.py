@@ -2,14 +2,16 @@
 
 import shlex
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import pyarrow as pa
 
 from ..._errors import InputError
+from ..._questions import Question
 from ...network._build import Asked
 from ._columns import OPTION, Wanted
 from ._infer import Guess
+from ._plan import Plan
 from ._table import Table
 
 Names = dict[int, str]  # of some columns, by their place
@@ -21,7 +23,7 @@ ASK = (
 )
 
 
-class NoEdgesError(InputError):
+class NoEdgesError(Question):
     """A table that describes nodes, or is prose. Among several tables it is passed over."""
 
 
@@ -32,18 +34,26 @@ class Request:
     guess: Guess  # gives the roles of columns without names
     one_layer: bool = False  # the table is known to be one layer
     as_typed: bool = False  # each row is a pair, and stays a row
+    separator: str | None = None  # between the names in a cell
+    plan: Plan | None = None  # that of an earlier table, which replaces detection
 
 
 @dataclass(frozen=True)
 class Layout:
+    """A table after its plan has been applied: one edge on each row."""
+
     rows: Table
-    places: dict[str, int]  # the column of each role; beyond `ROLES`, "way" and "clock"
-    kinds: tuple[str, str] | None = None  # of the two ends, if they differ
+    places: dict[str, int]  # the column of each role in `rows`
+    plan: Plan
+    typed: Table  # the rows as the file has them, which `plan` refers to
     layers: Sequence[str] = ()  # those that the header lists
     lone: Sequence[str] = ()  # nodes that may have no row
-    amount: str | None = None  # a column that would be the weight on request
-    # Values of --columns: "same" asks for this very reading, and "merged" for it as one layer.
-    advice: dict[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, rows: Table, places: dict[str, int]) -> "Layout":
+        """For a format that fixes the roles of its columns."""
+        width = max(int(rows.widths.max(initial=0)), max(places.values()) + 1)
+        return cls(rows, places, Plan(None, width, places, named_ends=True), rows)
 
     def check_rows(self) -> None:
         if len(self.rows) == 0 and not self.lone:

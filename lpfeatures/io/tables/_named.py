@@ -2,19 +2,22 @@
 
 from dataclasses import replace
 
-import numpy as np
-
-from ..._errors import InputError, unknown
+from ..._errors import unknown
+from ..._questions import Choice, Question
+from .._limits import MOST_TYPES
 from . import _contents as holds
 from . import _words
 from ._columns import Wanted, place_of
 from ._ends import ends_by_content, false_ends
-from ._header import Roles, named_roles, plain, words_of
+from ._header import Roles, named_roles, plain
 from ._infer import BINARY
 from ._kinds import kinds_of
-from ._layout import Layout, Names, Request, flag
+from ._layout import Names, Request, flag
 from ._optional import take_amount, take_time
-from ._reshape import nominations, tie_columns, tie_values, unroll_roster, unroll_wide
+from ._plan import Plan, by_name
+from ._reshape import nominations
+from ._separators import find_separators
+from ._spare import take_spare, the_columns
 from ._table import Table, among
 
 _MOST_COLUMNS = 1000  # that are looked into
@@ -24,7 +27,7 @@ def is_index(name: str) -> bool:
     return name in ("", "#") or name.startswith(("Unnamed: ", "__index_level_"))
 
 
-def named_layout(names: list[str], rows: Table, request: Request) -> Layout:
+def named_plan(names: list[str], rows: Table, request: Request) -> Plan:
     wanted, looked_at = request.wanted, range(min(len(names), _MOST_COLUMNS))
     sure = named_roles(names).get("layer", []) if "layer" in map(plain, names) else []
     # Gephi's "Type" holds Directed or Undirected. It is no layer.
@@ -43,34 +46,53 @@ def named_layout(names: list[str], rows: Table, request: Request) -> Layout:
     }
     taken = {*places.values(), *ways, *(place for group in groups.values() for place in group)}
     free = {p: names[p] for p in looked_at if p not in taken and not is_index(names[p])}
-    if ways and ways[-1] not in places.values():
-        places["way"] = ways[-1]
+    if ways and ways[-1] not in places.values() and not (wanted and wanted.says("direction")):
+        places["direction"] = ways[-1]
     settled = bool(wanted and wanted.complete)
+
+    if wanted:
+        unused = {place for role in wanted.without for place in found.get(role, ())}
+        free = {place: name for place, name in free.items() if place not in unused}
+        found = {role: options for role, options in found.items() if role not in wanted.without}
 
     one_a_row = settled or request.as_typed or groups or "target" in places
     if not one_a_row and (roster := nominations(free, rows, found, places.get("source"))):
         places["source"], groups["targets"] = roster
     if "targets" in groups:
         places.setdefault("source", next(iter(free), 0))
-        places["target"] = groups["targets"][0]
         free = {p: name for p, name in free.items() if p not in groups["targets"]}
-    if not settled:
-        _take_named(names, rows, found, places, free)
-    if "source" not in places or "target" not in places:
+    has_ends = {"targets", "members"} & set(groups)
+    if has_ends:
+        found = {x: options for x, options in found.items() if x not in ("source", "target")}
+    if not _are_types(rows, found) or request.asked.two_mode is False:
+        found = {role: options for role, options in found.items() if not role.endswith("_type")}
+    types = {role: options for role, options in found.items() if role.endswith("_type")}
+    _take_named(names, rows, types if settled else found, places, free)
+    named_ends = bool(has_ends) or {"source", "target"} <= set(places)
+    if not named_ends:
         places |= ends_by_content(names, _left(free, places), rows, places)
-    take_time(_left(free, places), rows, dates, places, request)
+    take_time(names, _left(free, places), rows, dates, places, request)
+    copies = [p for p, x in _left(free, places).items() if plain(x) in _words.COPIES]
+    if copies and not one_a_row and not groups:
+        groups["targets"] = [places.pop("target"), *copies]
     if request.as_typed and not settled:
         _take_beside_pairs(_left(free, places), rows, places)
     elif not (settled or groups):
-        groups = _take_spare(names, _left(free, places, false), rows, places, request)
-    amount = take_amount(_left(free, places, *groups.values()), rows, places, request)
+        groups = take_spare(names, _left(free, places), rows, places, request)
+    amount = take_amount(names, _left(free, places, *groups.values()), rows, places, request)
 
-    layout = Layout(rows, places, amount=amount, advice=_advice(names, places))
-    if "targets" in groups:
-        return unroll_roster(layout, names, groups["targets"], request.one_layer)
-    ends = places["source"], places["target"]
-    layout = replace(layout, kinds=kinds_of(names, rows, *ends, request.asked.two_mode))
-    return unroll_wide(layout, names, groups["layers"]) if "layers" in groups else layout
+    kinds = None
+    if {"source", "target"} <= set(places) and "source_type" not in places:
+        kinds = kinds_of(names, rows, places["source"], places["target"], request.asked.two_mode)
+    plan = Plan(names, len(names), places, groups, {}, kinds, named_ends, amount)
+    return replace(plan, separators=find_separators(plan, rows, request))
+
+
+def _are_types(rows: Table, found: Roles) -> bool:
+    """Whether the two columns that are named for the types of the ends hold a few types."""
+    places = [place for end in ("source", "target") for place in found.get(f"{end}_type", ())]
+    types = {name for place in places for name in rows.values(place)[:MOST_TYPES].to_pylist()}
+    return 1 < len(types) < MOST_TYPES and not any(rows.blanks(place).any() for place in places)
 
 
 def _left(free: Names, places: dict[str, int], *groups: list[int]) -> Names:
@@ -117,17 +139,14 @@ def _take_named(
                 p for p in options if len(rows.values(p)) and not holds.holds_fractions(rows, p)
             ]
         if len(options) > 1 and all(_same_groups(rows, options[0], p) for p in options[1:]):
-            rows.notes.append(f"{_listed(names, options)} agree, and the first is the {role}.")
+            rows.notes.append(f"{the_columns(names, options)} agree, and the first is the {role}.")
         elif len(options) > 1:
-            picks = [f"{role}={names[place]}" for place in options[:4]]
+            picks: list[dict[str, int]] = [{role: place} for place in options[:4]]
             if role == "source" and "target" not in places and len(found["target"]) == len(picks):
-                pairs = zip(picks, found["target"], strict=True)
-                picks = [f"{pick},target={names[place]}" for pick, place in pairs]
-            choices = " or ".join(map(flag, picks))
-            if len({names[place] for place in options}) == 1:
-                choices = "another name for one of them"
-            raise InputError(
-                f"{_listed(names, options)} could each be the {role}. Choose with {choices}."
+                picks = [x | {"target": y} for x, y in zip(picks, found["target"], strict=True)]
+            raise Question(
+                f"{the_columns(names, options)} could each be the {role}.",
+                [Choice({"columns": by_name(names, pick)}) for pick in picks],
             )
         if options:
             places[role] = options[0]
@@ -140,10 +159,6 @@ def _is_label(rows: Table, place: int) -> bool:
     )
 
 
-def _listed(names: list[str], places: list[int]) -> str:
-    return f"The columns {' and '.join(repr(names[place]) for place in places[:4])}"
-
-
 def _same_groups(rows: Table, first: int, second: int) -> bool:
     """Whether two columns say the same, as an id and a name do."""
     if rows.column(first).equals(rows.column(second)):
@@ -151,11 +166,6 @@ def _same_groups(rows: Table, first: int, second: int) -> bool:
     sizes = {len(rows.values(first)), len(rows.values(second))}
     repeated = max(sizes) < len(rows) and not holds.holds_numbers(rows, second)
     return repeated and sizes == {holds.count_pairs(rows, first, second)}
-
-
-def _is_measure(name: str) -> bool:
-    words = words_of(name)
-    return plain(name) in _words.AMOUNTS or bool(words and {words[0], words[-1]} & _words.MEASURES)
 
 
 def _take_beside_pairs(spare: Names, rows: Table, places: dict[str, int]) -> None:
@@ -174,71 +184,3 @@ def _take_beside_pairs(spare: Names, rows: Table, places: dict[str, int]) -> Non
                 )
         elif plain(name) in _words.LAYERS and not holds.holds_numbers(rows, place):
             places.setdefault("layer", place)
-
-
-def _take_spare(
-    names: list[str], spare: Names, rows: Table, places: dict[str, int], request: Request
-) -> dict[str, list[int]]:
-    """Find among the other columns the layer, or those that say which rows are edges."""
-    stops = _words.STOPS | _words.TIMES
-    spare = {p: x for p, x in spare.items() if "time" not in places or set(words_of(x)) - stops}
-    if not spare:
-        return {}
-    ends = places["source"], places["target"]
-    layered = request.one_layer or "layer" in places or "source_layer" in places
-    grouping = [] if layered else [p for p in list(spare)[:50] if holds.could_be_layer(rows, p)]
-    ties = tie_columns(spare, rows)
-    named = [p for p in grouping if plain(names[p]) in _words.LAYERS and p not in ties]
-    if named and not holds.holds_numbers(rows, named[0]):
-        places["layer"], layered = named[0], True
-    layers = len(rows.values(places["layer"])) if "layer" in places else 1
-    every_pair = bool(ties) and holds.lists_every_pair(rows, *ends, layers)
-    if every_pair and len(ties) == 1 and not places.keys() & {"label", "weight"}:
-        places["label"] = ties[0]
-        tie_values(rows, ties[0])
-        rows.notes.append(f"Every pair has a row, so {names[ties[0]]!r} says which are edges.")
-        spare, grouping = _left(spare, places), [p for p in grouping if p != ties[0]]
-    if layered:
-        return {}
-    grouping = [place for place in grouping if not _is_measure(names[place])]
-    ties = [place for place in ties if not _is_measure(names[place]) and place in spare]
-    one = f"ask for a single layer with {flag(_advice(names, places)['merged'])}"
-    if len(ties) > 1:
-        # Columns that only describe the edges are often all 0 in a row. Layers seldom are.
-        empty = ~np.any([holds.numbers(rows.column(place)) > 0 for place in ties], axis=0)
-        if every_pair or empty.mean() < 0.15:
-            return {"layers": ties}
-        if set(ties) & set(grouping):
-            each = flag("layers=" + "+".join(names[place] for place in ties))
-            raise InputError(
-                f"{_listed(names, ties)} could each be a layer, or describe the edges. Say the "
-                f"first with {each}, or {one}."
-            )
-    for place in grouping:
-        name = names[place]
-        if place in ties and holds.holds_answers(rows, place):
-            one = f"let it say which rows are edges with {flag(f'label={name}')}, or {one}"
-        elif holds.holds_numbers(rows, place):
-            if request.asked.weighted and "weight" not in places:
-                continue
-            one = f"make it the weight with {flag(f'weight={name}')}, or {one}"
-        raise InputError(
-            f"No column is named layer, but {name!r} could be it. Say so with "
-            f"{flag(f'layer={name}')} (columns={{'layer': {name!r}}}), or {one}."
-        )
-    if others := [
-        x for p, x in spare.items() if not (_is_measure(x) or holds.holds_dates(rows, p))
-    ]:
-        rows.notes.append(
-            "No column is named layer, so there is one layer; --columns (columns=) can pick one "
-            f"of {others[:8]}."
-        )
-    return {}
-
-
-def _advice(names: list[str], places: dict[str, int]) -> dict[str, str]:
-    roles = [role for role in ("source", "target", "layer") if role in places]
-    return {
-        "same": ",".join(f"{role}={names[places[role]]}" for role in roles),
-        "merged": ",".join(names[places[role]] for role in roles[:2]),
-    }

@@ -25,7 +25,7 @@ def networkx_table(
 ) -> Table | None:
     """The rows with a column for each key, if the text is of this form below any title."""
     sample = [line for line in sample if line.strip(",;|\t ")]
-    if not sample or "{" not in sample[-1] or not (delimiter or " ").isascii():
+    if not sample or "{" not in sample[-1] or not re.fullmatch("[\0-~]", delimiter or " "):
         return None
     for mark in delimiter or ",;\t| ":
         fitting = [bool(re.match(_row(mark), line[:10_000])) for line in sample]

@@ -2,19 +2,47 @@
 
 import numpy as np
 
-from ..._errors import InputError
+from ..._questions import Choice, Question
 from . import _contents as holds
 from . import _words
 from ._header import named_roles, plain, words_of
 from ._layout import Names, Request, flag
+from ._plan import by_name
 from ._table import Table, matches
+
+# The columns of a date that is spread over several, from the largest unit down.
+_PARTS = {
+    "time": {"year", "yr", "yyyy", "jahr", "annee", "ano", "anno", "jaar"},
+    "month": {"month", "mon", "mo", "monat", "mois", "mes", "mese", "maand"},
+    "day": {"day", "dd", "dayofmonth", "tag", "jour", "dia", "giorno", "dag"},
+    "hour": {"hour", "hr", "hh", "stunde", "heure", "hora"},
+    "minute": {"minute", "minuto"},
+    "second": {"second", "sec", "sekunde", "seconde", "segundo"},
+}
+
+
+def date_parts(free: Names, rows: Table) -> dict[str, int]:
+    """The columns of the year, the month and what follows them, if there are the first two."""
+    found: dict[str, int] = {}
+    for role, words in _PARTS.items():
+        options = [p for p, x in free.items() if plain(x) in words or {*words_of(x)[-1:]} & words]
+        options = [p for p in options if role == "month" or holds.holds_numbers(rows, p)]
+        if not options or holds.holds_dates(rows, options[0]):
+            break
+        found[role] = options[0]
+    return found if len(found) > 1 and holds.holds_years(rows, found["time"]) else {}
 
 
 def take_time(
-    free: Names, rows: Table, dates: list[int], places: dict[str, int], request: Request
+    names: list[str],
+    free: Names,
+    rows: Table,
+    dates: list[int],
+    places: dict[str, int],
+    request: Request,
 ) -> None:
     """The time is a start if there is one, and never an end."""
-    if "time" in places:
+    if "time" in places or (request.wanted and request.wanted.says("time")):
         return
     ranked: dict[int, list[int]] = {}
     clocks = [p for p in dates if matches(holds.filled(rows, p), f"^{holds.CLOCK}$").all()]
@@ -33,6 +61,15 @@ def take_time(
         elif holds.holds_stamps(rows, place) or (timely and request.asked.timed):
             ranked.setdefault(6, []).append(place)
     options = ranked[min(ranked)] if ranked else []
+    whole = any(p in dates or holds.holds_stamps(rows, p) for p in options)
+    if not whole and (parts := date_parts(free, rows)):
+        places |= parts
+        if "day" in parts and "hour" not in parts and len(clocks) == 1 and clocks[0] in free:
+            places["clock"] = clocks[0]
+        return
+    if not options and request.asked.timed:  # so that the error can say that the date is missing
+        options = [place for place in clocks if place in free][:1]
+        clocks = []
     if options:
         places["time"] = options[0]
         if options[0] in dates and len(clocks) == 1 and clocks[0] in free:
@@ -43,15 +80,20 @@ def take_time(
         rows.notes.append(
             f"The time is {free[options[0]]!r}; {flag(f'time={free[options[1]]}')} takes another."
         )
-    numeric = [name for place, name in free.items() if holds.holds_numbers(rows, place)]
+    numeric = [place for place in free if holds.holds_numbers(rows, place)]
     if not options and numeric and not request.one_layer:
-        choices = " or ".join(flag(f"time={name}") for name in numeric[:4])
-        raise InputError(f"No column is named time. Say which is, as with {choices}.")
+        raise Question("No column is named time.", _each(names, "time", numeric))
 
 
-def take_amount(free: Names, rows: Table, places: dict[str, int], request: Request) -> str | None:
+def _each(names: list[str], role: str, places: list[int]) -> list[Choice]:
+    return [Choice({"columns": by_name(names, {role: place})}) for place in places[:4]]
+
+
+def take_amount(
+    names: list[str], free: Names, rows: Table, places: dict[str, int], request: Request
+) -> str | None:
     """Make a column of amounts the weight if weights were asked for, or else give its name."""
-    if "weight" in places:
+    if {"weight", "rating"} & set(places) or (request.wanted and request.wanted.says("weight")):
         return None
     weights = named_roles(list(free.values())).get("weight", [])
     options = [list(free)[at] for at in weights] or [
@@ -70,9 +112,9 @@ def take_amount(free: Names, rows: Table, places: dict[str, int], request: Reque
         and not set(words_of(name)) & (_words.IDS | _words.TIMES | _words.STOPS)
     ]
     if len(options) > 1:
-        choices = " or ".join(flag(f"weight={free[place]}") for place in options[:4])
-        raise InputError(f"Several columns could be the weight. Choose with {choices}.")
+        raise Question("Several columns could be the weight.", _each(names, "weight", options))
     if options:
-        places["weight"] = options[0]
+        rated = set(words_of(free[options[0]])) & _words.RATINGS
+        places["rating" if rated else "weight"] = options[0]
         rows.notes.append(f"The column {free[options[0]]!r} is the weight.")
     return None

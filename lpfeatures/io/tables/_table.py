@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
@@ -13,6 +13,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..._errors import InputError
+from ..._questions import Choice, Question
+from ...network._times import Clock
 
 NUMBER = r"^[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?$"
 MARKER = r"(#|%|//)"  # what starts a comment
@@ -84,6 +86,8 @@ class Table:
     headed: bool = False  # the format says that the first row names the columns
     commented: Sequence[list[str]] = ()  # comments above the first row, which may be the header
     files: Sequence[tuple[int, str]] = ()  # of a table in parts, each after so many lines
+    delimiter: str | None = None  # of a text file
+    clocks: Mapping[str, Clock] = field(default_factory=dict)  # declared, by a column's name
     notes: list[str] = field(default_factory=list)  # shared with every selection of the rows
 
     @classmethod
@@ -230,10 +234,11 @@ class Table:
         place = self.where(row)
         return place[0].upper() + place[1:]
 
-    def fault(self, row: Index, problem: str, remedy: str) -> InputError:
-        return InputError(f"{self.subject(row)} {problem}. {remedy}")
+    def fault(self, row: Index, problem: str, remedy: str, *choices: Choice) -> InputError:
+        message = f"{self.subject(row)} {problem}. {remedy}"
+        return Question(message, choices) if choices else InputError(message)
 
-    def check_lengths(self, span: int, width: int, remedy: str = "") -> None:
+    def check_lengths(self, span: int, width: int, *choices: Choice) -> None:
         """A cell too many or too few shifts the others, which would change an edge unseen."""
         if (long := (self.spans > span) & (self.widths > width)).any():
             row = int(long.argmax())
@@ -241,7 +246,8 @@ class Table:
                 row,
                 f"has {self.widths[row]} cells where {width} are expected",
                 "Put quotes around a cell that holds the delimiter (a decimal comma too), or name "
-                f"the right delimiter with --delimiter (delimiter=).{remedy}",
+                "the right delimiter with --delimiter (delimiter=).",
+                *choices,
             )
         if (short := self.spans < min(width, self.spans.max(initial=0))).any():
             self.notes.append(

@@ -1,19 +1,25 @@
 """The roles of the columns of a table that has no header."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from ..._questions import Choice
 from . import _contents as holds
 from ._columns import OPTION
 from ._infer import LAYER_FIRST, guess_edges, guess_extended, guess_layer_first
-from ._layout import ASK, Layout, Request
+from ._layout import ASK, Request
+from ._likely import LISTS, unnamed_choices
+from ._plan import Plan, in_file_order
 from ._preamble import below_title, without_counts
+from ._separators import find_separators
 from ._table import NUMBER, Table, among, is_number, matches, texts
 
-_LISTS = " If each row is a node and then its neighbours, give --format adjlist."
 _LEAST_SORTED_ROWS = 50  # for rising numbers to be times
 
 
-def unnamed_layout(table: Table, request: Request) -> Layout:
+def unnamed_plan(table: Table, request: Request) -> tuple[Plan, Table]:
+    """The plan, and the rows without a title or a line of counts."""
     wanted = request.wanted
     if first := below_title(table):
         table.notes.append(f"What stands above {table.where(first)} was skipped as a title.")
@@ -38,15 +44,11 @@ def unnamed_layout(table: Table, request: Request) -> Layout:
         if len(fourth) and matches(fourth, NUMBER).all():
             places = {**places, "weight": 3}
     width = max(width, max(places.values(), default=0) + 1)
-    table.check_lengths(max(table.usual_span, width), width, _LISTS)
-    same = _spelt(places)
-    merged = _spelt({role: place for role, place in places.items() if "layer" not in role})
-    return Layout(table, places, advice={"same": same, "merged": merged})
-
-
-def _spelt(places: dict[str, int]) -> str:
-    roles = {place: role for role, place in places.items()}
-    return ",".join(roles.get(place, "_") for place in range(max(roles, default=0) + 1))
+    table.check_lengths(max(table.usual_span, width), width, LISTS)
+    plan = Plan(None, width, places)
+    if {"source", "target"} <= set(places):
+        plan = replace(plan, separators=find_separators(plan, table, request))
+    return plan, table
 
 
 def _stands_out(table: Table) -> bool:
@@ -69,19 +71,29 @@ def _guessed_places(table: Table, width: int, request: Request) -> dict[str, int
         raise table.fault(
             0,
             "is no header with a source and a target, and the values leave it in doubt",
-            ASK + _LISTS * ragged,
+            ASK,
+            *([LISTS] if ragged else unnamed_choices(table, width)),
+            *[LISTS] * _holds_one_sort(table, width),
         )
-    guess, spelt = request.guess, _spelt(places).lstrip("_,")
+    guess, spelt = request.guess, in_file_order(places).lstrip("_,")
     by_convention = guess is guess_extended or (
         guess in (guess_edges, guess_layer_first) and spelt.startswith(LAYER_FIRST[0])
     )
     stands_out = _stands_out(table)
     if stands_out and "layer" in places and holds.could_be_layer(table, places["layer"]):
-        raise table.fault(0, "may be a header or an edge", ASK)
+        roles = [role for role in ("source", "target", "layer") if role in places]
+        header = ",".join(table.row(0)[places[role]] for role in roles)
+        raise table.fault(
+            0,
+            "may be a header or an edge",
+            ASK,
+            Choice({"columns": header}, "it is the header"),
+            Choice({"columns": in_file_order(places)}, "it is an edge"),
+        )
     if stands_out or (width - start > 2 and not by_convention):
         table.notes.append(
             f"No header was found, so rows from {table.where(0)} on were read as "
-            f"{_spelt(places)}; {OPTION} can say otherwise."
+            f"{in_file_order(places)}; {OPTION} can say otherwise."
         )
     return places
 
@@ -99,7 +111,12 @@ def _guess(table: Table, used: list[int], request: Request) -> dict[str, int] | 
         # Two columns of long numbers are ids, unless the others plainly are the nodes.
         if apart and (len(stamps) == 1 or holds.shared(table, *others[:2])):
             times = stamps
+    if not times and len(used) > 2 and _starts_with_times(table, used):
+        times = used[:1]
     used = [place for place in used if place not in times]
+    if times and len(used) > 3:
+        traits = holds.about_the_ends(table, used[2:], *used[:2])
+        used = [place for place in used if place not in traits]
     counted = len(used) > 2 and holds.holds_row_numbers(table, used[0])
     if counted and not holds.holds_numbers(table, used[1]) and holds.shared(table, *used[1:3]):
         used = used[1:]
@@ -113,7 +130,29 @@ def _guess(table: Table, used: list[int], request: Request) -> dict[str, int] | 
         return None
     if roles[-1] == "weight" and not times and _is_time(table, used[-1], request):
         roles = [*roles[:-1], "time"]
-    return dict(zip(roles, used, strict=True)) | ({"time": times[0]} if times else {})
+    places = dict(zip(roles, used, strict=True)) | ({"time": times[0]} if times else {})
+    if len(times) == 2 and matches(holds.filled(table, times[1]), f"^{holds.CLOCK}$").all():
+        places["clock"] = times[1]
+    return places
+
+
+def _holds_one_sort(table: Table, width: int) -> bool:
+    """Whether all columns but the first hold the same labels, as lists of neighbours do."""
+    places = range(2, min(width, 8))
+    return (
+        width > 3
+        and all(holds.shared(table.spread, p - 1, p) > 0.25 for p in places)
+        and not holds.holds_stamps(table, width - 1)
+    )
+
+
+def _starts_with_times(table: Table, used: list[int]) -> bool:
+    """Whether the rows are a time and then two nodes, as contact sensors record them."""
+    if not holds.holds_steps(table, used[0]):
+        return False
+    few, many = sorted(len(table.values(place)) for place in used[1:3])
+    apart = holds.shared(table, used[0], used[1]) < 0.25
+    return apart and 2 * few >= many and holds.shared(table, *used[1:3]) >= 0.5
 
 
 def _is_time(table: Table, place: int, request: Request) -> bool:

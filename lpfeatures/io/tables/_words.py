@@ -62,6 +62,14 @@ AMOUNTS = _set("""
     frecuencia nota avaliação quantidade voto valutazione importo valore aantal bedrag waarde
     ocena liczba оценка рейтинг количество сумма 评分 次数 金额 評価 回数
 """)
+# Amounts whose 0 is a verdict, and so an edge.
+RATINGS = _set("""
+    rating ratings grade stars bewertung note valoración calificación nota avaliação voto
+    valutazione ocena оценка рейтинг 评分 評価
+""")
+PAGES = _set("page pages pp seite seiten página pagina line position")
+# Beside the recipients of a message.
+COPIES = _set("cc bcc")
 MEASURES = _set("""
     age lat latitude lon long lng longitude distance dist length km price cost salary income
     height size degree probability prob pvalue share percent rank

@@ -151,7 +151,7 @@ def test_pajek_has_arcs_beside_edges_and_periods(tmp_path):
     content = ABC + '*Arcs :1 "x"\n2 1 4 [3-5]\n*Edges :2 "y"\n2 3 1 [7]\n'
     net, _ = read(save(tmp_path, content, "x.net"), directed=True, timed=True)
     assert (net.directed, arcs(net)) == (("x",), {("b", "a", "x"), ("b", "c", "y")})
-    assert net.events()["time"].tolist() == [3, 7]
+    assert net.events()["time"].tolist() == [3, 4, 5, 7]
 
 
 def test_each_spell_of_a_gexf_edge_is_an_event(tmp_path):

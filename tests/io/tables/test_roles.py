@@ -1,8 +1,6 @@
 """Columns get their roles from what they hold, in whatever words the header has."""
 
 import itertools
-import re
-import shlex
 
 import numpy as np
 import pytest
@@ -21,6 +19,7 @@ from ..helpers import (
     expected,
     lines,
     numbered,
+    question,
     read,
     save,
     tied,
@@ -256,7 +255,7 @@ ADVICE = {
         office("from,to,src,dst,type", "{0},{1},{0},Anu,{2}"),
         [OFFICE, [(u, "Anu", x) for u, _, x in OFFICE]],
     ),
-    "labels that are all 0": (office("from,to,label", "{0},{1},0", ONLY_WORK * 2), [ONLY_WORK, []]),
+    "labels that are all 0": (office("from,to,label", "{0},{1},0", ONLY_WORK * 2), [ONLY_WORK]),
     "a complete graph": (lines("{0} {1}", COMPLETE), [COMPLETE]),
     "a full matrix": (
         "\n".join(",".join(row) for row in [["", *PEOPLE], *([x] + ["2"] * 8 for x in PEOPLE)]),
@@ -273,10 +272,7 @@ ADVICE = {
 @pytest.mark.parametrize("case", ADVICE)
 def test_each_option_that_a_question_offers_gives_its_network(tmp_path, case):
     content, networks = ADVICE[case]
-    with pytest.raises(lp.InputError) as asked:
-        lp.read_multiplex(path := save(tmp_path, content))
-    offers = re.findall(r"--(columns|format) ('[^']*'|\S*[^\s,.])", str(asked.value))
-    options = [{name: shlex.split(value)[0]} for name, value in offers if "NAME" not in value]
+    options = question(path := save(tmp_path, content)).readings
     assert [edge_set(read(path, **x)[0]) for x in options] == list(map(expected, networks))
 
 
@@ -353,7 +349,7 @@ def test_weights_add_up_in_any_spelling(tmp_path):
         (dyads("from,to,tie").replace("Cem,1", "Cem,#REF!", 1), {}, "Line 3 .* among numbers"),
         ("from,to,weight\na,b,inf\n", {"weighted": True}, "Line 2 .* no finite number"),
         ("from;to;weight\na;b;1,234\n", {"weighted": True}, "decimals or thousands"),
-        ("from,to,p,q\na,b,1.5,2.5\n", {"weighted": True}, "weight=p or --columns weight=q"),
+        ("from,to,p,q\na,b,1.5,2.5\n", {"weighted": True}, "(?s)weight=p`.*weight=q`"),
         ("from,to,date\na,b,2020-01-01\n\nb,c,soon\n", {"timed": True}, "Line 4 .* 'soon'"),
         ("from,to,date\na,b,2020-01-01\nb,c,\n", {"timed": True}, "Line 3 .* has no time"),
         ("from,to,date\na,b,01/02/2020\n", {"timed": True}, "--day-first"),
