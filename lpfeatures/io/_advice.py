@@ -15,6 +15,7 @@ Trial = Callable[[dict[str, Any], bool], str]
 
 _MOST_TRIALS = 24
 _MOST_OFFERED = 8
+_MOST_FOLLOWED = 4  # answers to a further question
 _SWITCHES = {
     "day_first": ("--month-first", "--day-first"),
     "two_mode": ("--no-two-mode", "--two-mode"),
@@ -51,21 +52,23 @@ def _tried(
 ) -> list[tuple[Choice, str]]:
     """The choices that work. One that raises a further question is followed to its answers."""
     start = Choice({name: value for name, value in given.items() if _flags(name, value)})
-    waiting = deque(_joined(start, choice, given) for choice in choices)
-    done, offered = [start.options], list[tuple[Choice, str]]()
-    while waiting and len(done) <= _MOST_TRIALS and len(offered) < _MOST_OFFERED:
-        if (choice := waiting.popleft()).options in done:
+    waiting = deque(([at], _joined(start, choice, given)) for at, choice in enumerate(choices))
+    done, offered = [start.options], list[tuple[list[int], Choice, str]]()
+    while waiting and len(done) <= _MOST_TRIALS:
+        rank, choice = waiting.popleft()
+        if choice.options in done:
             continue
         done.append(choice.options)
         try:
             with caught_warnings():
-                offered.append((choice, trial({**given, **choice.options}, sample)))
+                offered.append((rank, choice, trial({**given, **choice.options}, sample)))
         except Question as further:
-            if len(done) <= len(choices) + 2 or not offered:
-                waiting.extendleft(_joined(choice, x, given) for x in further.choices[3::-1])
+            answers = enumerate(further.choices[:_MOST_FOLLOWED])
+            waiting.extend(([*rank, at], _joined(choice, x, given)) for at, x in answers)
         except InputError:
             continue
-    return offered
+    shortest = sorted(offered, key=lambda offer: len(offer[0]))[:_MOST_OFFERED]
+    return [(choice, counts) for _, choice, counts in sorted(shortest, key=lambda offer: offer[0])]
 
 
 def _joined(first: Choice, second: Choice, given: Mapping[str, Any]) -> Choice:

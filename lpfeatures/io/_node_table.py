@@ -55,6 +55,8 @@ def read_node_table(
             module = source.format.module
             table = module.nodes(source) if hasattr(module, "nodes") else source.table()
         frame = _frame(table, options)
+    if len(frame) > 1 and _words.fold(str(frame.iloc[-1, 0])) in _words.TOTALS:
+        table.notes.append(f"The last row, {frame.iloc[-1, 0]!r}, was read as a node.")
     if table.notes:
         say(f"{path}: {' '.join(table.notes)}")
     return frame

@@ -76,7 +76,8 @@ def _as_before(
         earlier = FORMATS.get(given.format or "", format)
         format = earlier if "delimiter" in earlier.takes and not earlier.sign else format
     mark = given.delimiter if "delimiter" in format.takes else None
-    fits = mark is not None and (mark != " " and mark.encode() in data[: 2**16])
+    whole_lines = any(plan.width == 1 for plan in given.plans.values())
+    fits = mark is not None and (whole_lines or (mark != " " and mark.encode() in data[: 2**16]))
     return format, replace(
         options,
         delimiter=options.delimiter or (mark if fits or _is_spaced(mark, data) else None),

@@ -22,6 +22,7 @@ from ._result import Doubt, Result
 _LEAST_ROWS = 12
 _LEAST_LAYERS = 15
 _LEAST_REMARKS = 6
+_LEAST_MOMENTS = 50
 _MOST_TYPES = 20
 _MOST_COMPARED = 12  # columns
 _LEAST_NODES = 0.6  # share of a column's values that are nodes, for it to be like an end
@@ -75,7 +76,7 @@ def false_layers(result: Result) -> Iterator[Doubt]:
     plan, names = layout.plan, net.layers.as_tuple
     meant = plain(plan.name(plan.places.get("layer", 0))) == "layer"
     others = [*result.without("layer", "one layer"), *result.as_it_is()]
-    if "layer" in plan.places and not (meant or result.said("layer")) and _are_times(names):
+    if "layer" in plan.places and not (meant or result.said("layer")) and _are_times(result):
         places = {x: p for x, p in plan.places.items() if x != "time"}
         places["time"] = places.pop("layer")
         columns = in_file_order(places)
@@ -100,15 +101,19 @@ def false_layers(result: Result) -> Iterator[Doubt]:
         )
 
 
-def _are_times(names: tuple[str, ...]) -> bool:
-    """Dates, years, or numbers in the even steps of a clock. Ids of layers count up by 1."""
-    if holds.are_dates(labels := texts(names)).all():
+def _are_times(result: Result) -> bool:
+    """Dates, years, numbers in the even steps of a clock, or very many with a few rows each."""
+    if holds.are_dates(labels := texts(result.net.layers.as_tuple)).all():
         return True
     if not matches(labels, "^[0-9]{1,15}$").all():
         return False
     values = np.sort(holds.numbers(labels).astype(np.int64))
     stepped = len(values) >= holds.FEW_ROWS and np.gcd.reduce(np.diff(values)) > 1
-    return bool(stepped or 1800 <= values[0] < values[-1] <= 2100 or 3e8 < values[0] < 2.2e9)
+    k, n, in_order = len(values), result.net.n, (np.diff(result.rows.layer) >= 0).all()
+    moments = in_order and k >= max(n, _LEAST_MOMENTS) and 5 * len(result.edges) < k * n
+    return bool(
+        stepped or moments or 1800 <= values[0] < values[-1] <= 2100 or 3e8 < values[0] < 2.2e9
+    )
 
 
 def left_out(result: Result) -> Iterator[Doubt]:

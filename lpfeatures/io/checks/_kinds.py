@@ -29,7 +29,10 @@ def merged(result: Result) -> Iterator[Doubt]:
         return
     if len(rows.source) < _LEAST_ROWS or not pc.all(pc.ascii_is_decimal(labels)).as_py():
         return
-    if pc.max(pc.binary_length(labels)).as_py() > 18 or not (sign := _sign(result)):
+    if pc.max(pc.binary_length(labels)).as_py() > 18:
+        return
+    if not (sign := _sign(labels, rows.source, rows.target)):
+        yield from _in_one_file(result)
         return
     what, sure = sign
     yield Doubt(
@@ -41,14 +44,28 @@ def merged(result: Result) -> Iterator[Doubt]:
     )
 
 
-def _sign(result: Result) -> tuple[str, bool] | None:
+def _in_one_file(result: Result) -> Iterator[Doubt]:
+    """In a folder, one file may link users to items and another users to users."""
+    rows = result.rows
+    if len(result.edges.layouts) > 1:
+        within = rows.layer == (layer := int(np.bincount(rows.layer).argmax()))
+        sign = _sign(result.labels, rows.source[within], rows.target[within])
+        if sign and sign[1]:
+            yield Doubt(
+                f"In {rows.layers.as_tuple[layer]!r}, the two columns of ids look like different "
+                f"kinds of node: {sign[0]}. To keep them apart, give each file a header that names "
+                "its kinds, such as user,item or user1,user2."
+            )
+
+
+def _sign(labels: pa.Array, u: np.ndarray, v: np.ndarray) -> tuple[str, bool] | None:
     """How the columns differ, and whether that is beyond doubt; None if they seem one kind."""
-    u, v, n = result.rows.source, result.rows.target, len(result.rows.nodes)
+    n = len(labels)
     left, right = (np.bincount(ends, minlength=n).astype(float) for ends in (u, v))
     expected, loops = float((left * right).sum()) / len(u), int((u == v).sum())
     if not expected or not _by_chance(loops, expected):
         return None
-    ids = result.labels.cast(pa.int64()).to_numpy()
+    ids = labels.cast(pa.int64()).to_numpy()
     own = [ids[counts > 0] for counts in (left, right)]
     (low, high), (other_low, other_high) = ((x.min(), x.max()) for x in own)
     common = (ids >= max(low, other_low)) & (ids <= min(high, other_high))

@@ -15,8 +15,10 @@ from ..._errors import InputError
 from .. import _limits
 from .._edges import Edges, check_one_layer
 from .._join import join
+from .._member import Place
 from .._source import Source
 from ..tables._delimited import split_lines
+from ..tables._header import named_roles
 from ..tables._table import Table, is_number, tidy
 from . import split_name
 from ._graph import Attributes, Graph, graph_edges, graph_nodes
@@ -32,6 +34,12 @@ _FACTS = ("*partition", "*vector", "*permutation", "*cluster")
 _NO_RELATION = "unnumbered"  # the layer of a bare *Arcs among numbered ones
 _PERIODS = re.compile(r"\[\s*\d[\d\s,*-]*\]")
 _STYLES = {"c", "p", "w", "s", "a", "ap", "lp", "lr", "lphi", "lc", "la", "fos", "font"}
+
+
+def confirm(path: Place, data: bytes) -> bool:
+    """RecBole gives the extension .net to a table with a header."""
+    first = data[:200].decode(errors="ignore").partition("\n")[0]
+    return b"*" in data[: 2**16] or "source" not in named_roles(re.split(r"[\t,;]", first.strip()))
 
 
 def read(source: Source) -> Edges:

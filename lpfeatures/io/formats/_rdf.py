@@ -15,7 +15,8 @@ from ..tables._table import Table, texts
 from . import split_name
 from ._graph import unused_facts
 
-_SYNTAXES = {"nt": "nt", "nq": "nquads", "trig": "trig", "n3": "n3"}
+_SYNTAXES = {"nq": "nquads", "trig": "trig", "n3": "n3"}
+_BASE = "file:///"  # of relative addresses, which keep their short form
 
 Triple = tuple[str, str, str]
 
@@ -70,12 +71,16 @@ def _triples(source: Source) -> tuple[list[Triple], list[Triple]]:
 
     syntax, data = _syntax(source)
     with parsing("RDF"):
-        rdflib.Graph(InOrder()).parse(data=data, format=syntax, publicID="file:///")
+        rdflib.Graph(InOrder()).parse(data=data, format=syntax, publicID=_BASE)
     blank: dict[Any, str] = {}  # rdflib's own names for these differ from run to run
 
     def label(term: Any) -> str:
         unnamed = isinstance(term, rdflib.BNode)
-        return blank.setdefault(term, f"_:b{len(blank) + 1}") if unnamed else str(term)
+        return (
+            blank.setdefault(term, f"_:b{len(blank) + 1}")
+            if unnamed
+            else str(term).removeprefix(_BASE)
+        )
 
     both: tuple[list[Triple], list[Triple]] = [], []
     for subject, predicate, other in found:
@@ -87,7 +92,10 @@ def _triples(source: Source) -> tuple[list[Triple], list[Triple]]:
 
 def _syntax(source: Source) -> tuple[str, bytes]:
     if not re.match(rb"\W*<(\?xml|!|[\w:]+\s+xmlns)", source.data[:2000]):
-        return _SYNTAXES.get(split_name(source.path.name)[1], "turtle"), source.text
+        extension = split_name(source.path.name)[1]
+        # N-Triples is a part of Turtle, with a faster parser that allows no relative address.
+        plain = extension == "nt" and re.match(rb"\s*<\w+:", source.text)
+        return "nt" if plain else _SYNTAXES.get(extension, "turtle"), source.text
     with parsing("RDF"):
         try:
             ElementTree.fromstring(source.data)

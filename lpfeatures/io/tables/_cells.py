@@ -17,6 +17,7 @@ ANY_MARK = ";,|\n"  # a separator made of these stands for any one of them
 
 _BRACKETS = re.compile(r"(?s)(?:\w*\()?[\[{](.*)[\]}]\)?")
 _ITEM = re.compile(r"""'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)"|([^,\s][^,]*)""")
+_ADDRESSES = r"^#([\s;,|]+#)+[\s;,|]*$".replace("#", r"[\w.+'-]+@[\w.-]+")
 _MARKS = (";", "|", " and ", ",")
 _LEAST_ALONE = 0.6  # of the names in lists, which must also stand alone in a cell
 _LEAST_RECURRING = 0.25  # or must stand in another list
@@ -26,7 +27,7 @@ _MOST_COMPARED = 5000  # cells
 
 def check_separator(separator: object) -> str | None:
     if separator is None or (isinstance(separator, str) and separator):
-        return " " if separator == "space" else separator
+        return {"space": " ", "tab": "\t"}.get(separator, separator)
     raise InputError(f"The separator must be text such as ';', list or none, not {separator!r}.")
 
 
@@ -62,14 +63,25 @@ def split_names(cells: pa.Array, separator: str) -> tuple[pa.Array, np.ndarray]:
     return by_row.flatten(), pc.list_parent_indices(by_row).to_numpy()
 
 
+def between_addresses(cells: pa.Array) -> str | None:
+    """What stands between e-mail addresses, if some cells hold several and nothing else."""
+    lists = cells.filter(pc.match_substring_regex(cells, _ADDRESSES))
+    several = pc.sum(pc.greater(pc.count_substring(cells, "@"), 1)).as_py()
+    if not len(lists) or 2 * len(lists) < several:
+        return None
+    return "".join(x for x in ";,|" if pc.any(pc.match_substring(lists, x)).as_py()) or " "
+
+
 def find_separator(cells: pa.Array, others: pa.Array | None = None) -> str | None:
     """What splits the cells, if they are lists of names. `others` are further names that exist.
 
     A comma also stands in "Lee, Ada" and "Paris, Texas", so it takes more evidence.
     """
-    marked = cells.filter(pc.match_substring_regex(cells, r"[;|,]| and |^[\[{]"))
+    marked = cells.filter(pc.match_substring_regex(cells, r"[;|,]| and |^(\w*\()?[\[{]|@\S+ +\S+@"))
     if not len(marked):
         return None
+    if mark := between_addresses(marked):
+        return mark
     different = pc.unique(marked)
     known = pa.concat_arrays([cells, texts([]) if others is None else others])
     different = different[:: len(different) // _MOST_COMPARED + 1].to_pylist()
@@ -80,7 +92,7 @@ def find_separator(cells: pa.Array, others: pa.Array | None = None) -> str | Non
         if not counts:
             continue
         alone = pc.is_in(texts(list(counts)), known).to_numpy(zero_copy_only=False).mean()
-        addresses = all(re.fullmatch(r"\S+@\S+", name) for name in counts)
+        addresses = all(re.fullmatch(r"[^@]*[^@\s]@[^@\s]+", name) for name in counts)
         quoted = mark == LIST and all(re.search("['\"]|\\[]", cell) for cell in different)
         varied = len(set(map(len, lists))) > (2 if mark == "," else 1)
         recurring = sum(n > 1 for n in counts.values()) >= _LEAST_RECURRING * len(counts)

@@ -5,10 +5,11 @@ from itertools import combinations
 from ..._questions import Choice, Question
 from . import _contents as holds
 from . import _words
+from ._cells import find_separator
 from ._header import Roles, named_roles, plain, words_of
 from ._kinds import is_noun, noun_of
 from ._layout import ASK, NoEdgesError
-from ._likely import named_choices
+from ._likely import group_choices, named_choices
 from ._plan import by_name
 from ._table import Table
 
@@ -138,12 +139,29 @@ def ends_by_content(
             f"The header is {names[:12]}, with no source and target. {ASK}",
             named_choices(names, rows, list(given | free)),
         )
+    if not given:
+        _check_no_groups(names, free, rows, ends)
     if places.get("target") == ends[0]:
         ends.reverse()
     rows.notes.append(
         f"The columns {names[ends[0]]!r} and {names[ends[1]]!r} were read as the two ends."
     )
     return dict(zip(_ENDS, ends, strict=True))
+
+
+def _check_no_groups(names: list[str], free: dict[int, str], rows: Table, ends: list[int]) -> None:
+    """Ask if each row is a record, such as a paper, and another column lists its members."""
+    if len(free) < 3 or len(rows) < holds.FEW_ROWS or holds.shared(rows.spread, *ends):
+        return
+    if not any(len(rows.spread.values(end)) == 1 or holds.is_unique(rows, end) for end in ends):
+        return
+    for place in list(free)[: 4 * _MOST_COMPARED]:
+        if place not in ends and (mark := find_separator(rows.spread.column(place))):
+            guessed = Choice({"columns": by_name(names, dict(zip(_ENDS, ends, strict=True)))})
+            raise Question(
+                f"No columns are named as the ends, and {names[place]!r} holds lists of names.",
+                [*group_choices(names, rows, place, mark), guessed],
+            )
 
 
 def _describes_nodes(free: dict[int, str], rows: Table, ends: list[int]) -> bool:

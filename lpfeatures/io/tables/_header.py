@@ -39,6 +39,7 @@ _SYNONYMS: dict[str, tuple[Collection[str], ...]] = {
         {"relation", "relationship", "rel", "relationtype", "relationshiptype", "reltype"}
         | {"type", "edgetype", "linktype", "tietype", "interaction", "interactiontype"}
         | {"kind", "predicate"},
+        {"relationid", "relid", "relationname"},
     ),
     "weight": ({"weight"}, {"weights", "edgeweight", "w", "wt", "strength"}, _words.WEIGHTS),
     "label": ({"label"}, {"y", "isedge", "exists"}),

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import Any
 
+import pyarrow.compute as pc
+
 from ..._questions import Choice
 from . import _contents as holds
 from . import _words
@@ -107,6 +109,21 @@ def unnamed_choices(table: Table, width: int) -> list[Choice]:
     most = max(map(nodes, found), default=0)
     found = sorted((x for x in found if 2 * nodes(x) > most), key=lambda x: -nodes(x))
     return [choice_of(in_file_order(places), places) for places in found]
+
+
+def line_choices(table: Table) -> list[Choice]:
+    """For rows of different lengths: lists of neighbours, or groups."""
+    cells = table.sample.tails(0)[1]
+    marks = [x for x in ";|," if 2 * pc.match_substring(cells, x).true_count > len(table.sample)]
+    mark = marks[0] if marks else table.delimiter
+    if mark is None:
+        return [LISTS]
+    top = table.row(0)
+    column = top[0] if len(top) == 1 and top[0].isalpha() and not table.recurs(0) else "@0"
+    # A delimiter that stands nowhere makes each line one cell.
+    options = {"delimiter": "^" if mark == "\t" else "\t", "columns": f"members={column}"}
+    groups = Choice(options | {"separator": mark}, "all the names on a row are linked")
+    return [groups, LISTS] if marks or column != "@0" else [LISTS, groups]
 
 
 def _suits(rows: Table, role: str, place: int) -> bool:

@@ -68,6 +68,9 @@ def named_plan(names: list[str], rows: Table, request: Request) -> Plan:
         found = {role: options for role, options in found.items() if not role.endswith("_type")}
     types = {role: options for role, options in found.items() if role.endswith("_type")}
     _take_named(names, rows, types if settled else found, places, free)
+    for end in ("source", "target"):  # an end's other name or id is no layer and no weight
+        if len(found.get(end, ())) > 1 and end in places:
+            free = {place: name for place, name in free.items() if place not in found[end]}
     named_ends = bool(has_ends) or {"source", "target"} <= set(places)
     if not named_ends:
         places |= ends_by_content(names, _left(free, places), rows, places)

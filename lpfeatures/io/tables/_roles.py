@@ -14,6 +14,7 @@ from ._layout import Layout, NoEdgesError, Request
 from ._named import is_index, named_plan
 from ._plan import Plan
 from ._preamble import below_title, is_odd_header
+from ._separators import find_separators
 from ._table import NUMBER, Table, is_number, matches
 from ._unnamed import unnamed_plan
 
@@ -27,6 +28,8 @@ def lay_out(table: Table, request: Request) -> Layout:
         raise InputError("It has no rows. Give a file with one edge on each row.")
     found = _follow(table, request, request.plan) if request.plan else None
     plan, rows = found or _detect(table, request)
+    if found and request.separator:
+        plan = replace(plan, separators=find_separators(plan, rows, request))
     if request.plan and not found and _is_layered(request.plan) > _is_layered(plan):
         raise InputError(
             "The reading that was given has a layer column, and this table has none. Add it."
@@ -67,7 +70,7 @@ def _follow(table: Table, request: Request, plan: Plan) -> tuple[Plan, Table] | 
         bare = _without_stand_ins(table)
         rows = table if bare is None else bare
         places = {x: p for x, p in plan.places.items() if p in used or p < rows.spans.max()}
-        wanted = Wanted(dict(places), places)
+        wanted = Wanted(dict(places), places, groups={x: [*y] for x, y in plan.groups.items()})
         found, rows = unnamed_plan(rows, replace(request, wanted=wanted, separator=WHOLE))
         return replace(found, separators=plan.separators, kinds=plan.kinds), rows
     if plan.names is not None:

@@ -1,9 +1,10 @@
 """Which columns hold several names in a cell, and what separates them."""
 
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from . import _contents as holds
-from ._cells import ANY_MARK, LIST, WHOLE, find_separator
+from ._cells import ANY_MARK, LIST, WHOLE, between_addresses, find_separator
 from ._header import words_of
 from ._layout import Request
 from ._plan import Plan
@@ -25,7 +26,10 @@ def find_separators(plan: Plan, rows: Table, request: Request) -> dict[int, str]
     if not grouped and len(ends) == 2:
         named = set(words_of(plan.name(ends[1]))) & _RECIPIENTS
         bracketed = [rows.sample.column(end)[0].as_py().startswith("[") for end in ends]
-        grouped = ends[1:] * bool(named or bracketed == [False, True])
+        if named and all(find_separator(rows.spread.values(end)) == LIST for end in ends):
+            return dict.fromkeys(ends, LIST)
+        addresses = between_addresses(rows.spread.column(ends[1]))
+        grouped = ends[1:] * bool(named or addresses or bracketed == [False, True])
     people = rows.values(source) if grouped and source is not None else None
     found = {}
     for place in grouped:
@@ -33,12 +37,18 @@ def find_separators(plan: Plan, rows: Table, request: Request) -> dict[int, str]
         if people is not None and "targets" in plan.groups and mark != LIST:
             cells = holds.filled(rows, place)
             mark = ANY_MARK if len(cells) and listed(cells, people) is not None else mark
-        elif people is not None and mark and find_separator(people) == mark:
+        elif people is not None and mark and _is_usual(people, mark):
             mark = None  # the senders are written alike, so this is how a name looks
         if mark:
             found[place] = mark
     # Where one column of a group is split, a rare list in another is one too.
     return dict.fromkeys(grouped, next(iter(found.values()))) | found if found else {}
+
+
+def _is_usual(names: pa.Array, mark: str) -> bool:
+    return bool(
+        pc.match_substring(names, "[" if mark == LIST else mark).true_count > len(names) / 4
+    )
 
 
 def _with_lists(rows: Table, ends: list[int], separator: str) -> list[int]:

@@ -9,7 +9,7 @@ from . import _contents as holds
 from ._columns import OPTION
 from ._infer import LAYER_FIRST, guess_edges, guess_extended, guess_layer_first
 from ._layout import ASK, Request
-from ._likely import LISTS, unnamed_choices
+from ._likely import LISTS, line_choices, unnamed_choices
 from ._plan import Plan, in_file_order
 from ._preamble import below_title, without_counts
 from ._separators import find_separators
@@ -21,6 +21,16 @@ _LEAST_SORTED_ROWS = 50  # for rising numbers to be times
 def unnamed_plan(table: Table, request: Request) -> tuple[Plan, Table]:
     """The plan, and the rows without a title or a line of counts."""
     wanted = request.wanted
+    if wanted and "members" in wanted.groups:
+        places = {role: int(key) for role, key in wanted.keys.items()}
+        members = {"members": list(map(int, wanted.groups["members"]))}
+        plan = Plan(
+            None,
+            max(*members["members"], *places.values(), table.usual_span - 1) + 1,
+            places,
+            members,
+        )
+        return replace(plan, separators=find_separators(plan, table, request)), table
     if first := below_title(table):
         table.notes.append(f"What stands above {table.where(first)} was skipped as a title.")
         table = table.select(slice(first, None))
@@ -72,7 +82,7 @@ def _guessed_places(table: Table, width: int, request: Request) -> dict[str, int
             0,
             "is no header with a source and a target, and the values leave it in doubt",
             ASK,
-            *([LISTS] if ragged else unnamed_choices(table, width)),
+            *(line_choices(table) if ragged else unnamed_choices(table, width)),
             *[LISTS] * _holds_one_sort(table, width),
         )
     guess, spelt = request.guess, in_file_order(places).lstrip("_,")

@@ -94,3 +94,15 @@ def test_names_with_a_comma_are_no_lists(tmp_path):
     rows = itertools.pairwise(names)
     net, said = read(save(tmp_path, "from\tto\n" + lines("{0}\t{1}", rows)))
     assert (sizes(net), said) == ((9, [8]), "")
+
+
+@pytest.mark.parametrize("cell", ["b@x.org c@x.org", "b@x.org; c@x.org,", "{'b@x.org', 'c@x.org'}"])
+def test_addresses_are_split_however_they_are_listed(tmp_path, cell):
+    assert sizes(read(save(tmp_path, f"from\tto\na@x.org\t{cell}\n"))[0]) == (3, [2])
+
+
+@pytest.mark.parametrize("header", ["", "authors\n"])
+def test_a_group_on_each_line_is_offered_as_a_reading(tmp_path, header):
+    path = save(tmp_path, header + "A A;B B;C C\nA A;D D\nE E\nB B;C C;D D;F F\n")
+    net, _ = read(path, **question(path).readings[0])
+    assert sizes(net) == (6, [9]) and read(path, read_as=net)[0] == net
