@@ -14,9 +14,10 @@ _serve_moved_modules()
 # Names load on first use, so that `lpfeatures --help` waits for no numerical library.
 _HOMES = {
     "AllFeatures": "features._transformers",
-    "AttributeFeatures": "features.families._attributes",
-    "DirectionFeatures": "features.families._direction",
-    "ExtraFeatures": "features._extra",
+    "AttributeFeatures": "features._attribute_transformer",
+    "DirectionFeatures": "features._family_transformers",
+    "ExtraFeatures": "features._family_transformers",
+    "FunctionFeatures": "features._function_transformer",
     "InputError": "_errors",
     "InputWarning": "_errors",
     "LeakageWarning": "_errors",
@@ -25,8 +26,8 @@ _HOMES = {
     "MonoplexFeatures": "features._transformers",
     "Multiplex": "network._multiplex",
     "MultiplexFeatures": "features._transformers",
-    "TemporalFeatures": "features._temporal",
-    "WeightFeatures": "features.families._weights",
+    "TemporalFeatures": "features._family_transformers",
+    "WeightFeatures": "features._family_transformers",
     "evaluate_heuristics": "evaluation._baselines",
     "evaluate_split": "evaluation.splits._evaluate",
     "evaluate_supervised": "evaluation._supervised",
@@ -57,16 +58,17 @@ if TYPE_CHECKING:
     from .evaluation._supervised import evaluate_supervised as evaluate_supervised
     from .evaluation._top_k import top_k_accuracy as top_k_accuracy
     from .evaluation.splits._evaluate import evaluate_split as evaluate_split
-    from .features._extra import ExtraFeatures as ExtraFeatures
+    from .features._attribute_transformer import AttributeFeatures as AttributeFeatures
+    from .features._family_transformers import DirectionFeatures as DirectionFeatures
+    from .features._family_transformers import ExtraFeatures as ExtraFeatures
+    from .features._family_transformers import TemporalFeatures as TemporalFeatures
+    from .features._family_transformers import WeightFeatures as WeightFeatures
+    from .features._function_transformer import FunctionFeatures as FunctionFeatures
     from .features._scoring import layer_correlation as layer_correlation
     from .features._scoring import score_pairs as score_pairs
-    from .features._temporal import TemporalFeatures as TemporalFeatures
     from .features._transformers import AllFeatures as AllFeatures
     from .features._transformers import MonoplexFeatures as MonoplexFeatures
     from .features._transformers import MultiplexFeatures as MultiplexFeatures
-    from .features.families._attributes import AttributeFeatures as AttributeFeatures
-    from .features.families._direction import DirectionFeatures as DirectionFeatures
-    from .features.families._weights import WeightFeatures as WeightFeatures
     from .io._read import read_multiplex as read_multiplex
     from .network._multiplex import Multiplex as Multiplex
     from .ranking._forecaster import LinkForecaster as LinkForecaster

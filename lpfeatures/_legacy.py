@@ -11,18 +11,20 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-# Earlier versions that gave the same figures, so that their half-finished runs can be resumed.
-RESUMABLE = ("0.1.0",)
-
-# For each module that is gone, its pickled classes and the modules that hold them now.
+# For each module that is gone: its pickled classes, and the module and name that each has now.
 MOVED = {
-    "evaluation._cuts": {"Window": "sampling._windows"},
-    "features._attributes": {"AttributeFeatures": "features.families._attributes"},
-    "features._direction": {"DirectionFeatures": "features.families._direction"},
-    "features._weights": {"WeightFeatures": "features.families._weights"},
-    "ranking._forecast_task": {"FutureLinks": "ranking.forecast._task"},
-    "ranking._missing": dict.fromkeys(("MissingLinks", "NewNodes"), "ranking.missing._task"),
-    "ranking._model": {"Model": "ranking.learning._model"},
+    "evaluation._cuts": {"Window": "sampling._windows.Window"},
+    "features._attributes": {
+        "AttributeFeatures": "features._attribute_transformer.AttributeFeatures"
+    },
+    "features._direction": {"DirectionFeatures": "features._family_transformers.DirectionFeatures"},
+    "features._extra": {"ExtraFeatures": "features._family_transformers.ExtraFeatures"},
+    "features._temporal": {"TemporalFeatures": "features._family_transformers.TemporalFeatures"},
+    "features._weights": {"WeightFeatures": "features._family_transformers.WeightFeatures"},
+    "ranking._fitted": {"Fitted": "ranking.storage._earlier.PickledFit"},
+    "ranking._forecast_task": {"FutureLinks": "ranking.forecast._task.FutureLinks"},
+    "ranking._missing": {x: f"ranking.missing._task.{x}" for x in ("MissingLinks", "NewNodes")},
+    "ranking._model": {"Model": "ranking.storage._earlier.PickledModel"},
 }
 
 
@@ -39,8 +41,9 @@ class _MovedModules:
         """Python makes the empty module."""
 
     def exec_module(self, module: ModuleType) -> None:
-        for name, home in MOVED[module.__name__.partition(".")[2]].items():
-            setattr(module, name, getattr(import_module(f"{__package__}.{home}"), name))
+        for name, place in MOVED[module.__name__.partition(".")[2]].items():
+            home, _, now = place.rpartition(".")
+            setattr(module, name, getattr(import_module(f"{__package__}.{home}"), now))
 
 
 def serve_moved_modules() -> None:

@@ -8,6 +8,7 @@ import sys
 from importlib.util import resolve_name
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 import lpfeatures as lp
@@ -47,6 +48,20 @@ def test_a_folder_imports_only_from_those_before_it(folder):
     assert names
     heads = {(file, tuple(name.split(".")[:depth])) for file, name in names for depth in (1, 2)}
     assert [(file, head) for file, head in heads if head in barred] == []
+
+
+def test_no_modules_import_each_other_in_a_cycle():
+    files = {
+        ".".join(x.relative_to(PACKAGE.parent).with_suffix("").parts): x
+        for x in PACKAGE.rglob("*.py")
+    }
+    del files["lpfeatures._files"]  # the one call against the order, which its docstring explains
+    graph = nx.DiGraph()
+    for module, path in files.items():
+        used = {name for full in imported(path) for name in (full, full.rpartition(".")[0])}
+        graph.add_edges_from((module, name) for name in used & files.keys())
+    assert graph.number_of_edges() > len(files)
+    assert [x for x in nx.strongly_connected_components(graph) if len(x) > 1] == []
 
 
 def test_nothing_imports_from_the_packages_own_init():

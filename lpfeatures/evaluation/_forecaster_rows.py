@@ -8,7 +8,7 @@ from .._progress import Progress, Report
 from ..heuristics._options import ScoreOptions
 from ..network._indexed import IndexedNetwork
 from ..ranking._engine import Engine
-from ..ranking._fitted import fit
+from ..ranking._fit import fit
 from ..ranking.forecast._task import FutureLinks
 from ._baselines import BaselinePlan, Ranking, model_rows
 from ._ranker_rows import as_ranking

@@ -10,7 +10,7 @@ from ..features.families.structure._columns import check_layers
 from ..network._indexed import IndexedNetwork
 from ..network._keys import key_ends, locate
 from ..ranking._engine import Engine
-from ..ranking._fitted import fit
+from ..ranking._fit import fit
 from ..ranking.missing._task import MISSING_SHARE, MissingLinks
 from ._baselines import BaselinePlan, Ranking, model_rows
 
@@ -39,7 +39,8 @@ def as_ranking(engine: Engine, targets: list[int], paths: str = "") -> Ranking:
     pool, scorer = engine.pool, engine.inputs.scorer
     keys = np.concatenate([np.empty(0, np.int64), *(pool.space.keys(*x) for x in pool.blocks())])
     order = np.argsort(keys)
-    scores = engine.log_odds(targets, *key_ends(keys, engine.net.n))[:, order]
+    ends = key_ends(keys, engine.net.n)
+    scores = (engine.log_odds(targets, *ends) - engine.handicap(*ends))[:, order]
     keys, row = keys[order], {layer: row for row, layer in enumerate(targets)}
 
     def score(layers: Sequence[int], u: np.ndarray, v: np.ndarray) -> np.ndarray:

@@ -20,7 +20,7 @@ from ..network._keys import contains
 from ..network._multiplex import Multiplex, indexed
 from ._cross_fitting import assign_folds, check_cv, cross_fitted, labelled_edges
 from ._matrix import Part, allocate, announce_paths
-from ._rows import PairRows, note_columns, read_rows
+from ._rows import PairRows, check_columns, note_columns, read_rows
 
 _FEWEST_TO_TELL_A_LAYER = 10  # rows of each class
 
@@ -38,16 +38,8 @@ class ColumnSource(Protocol):
 class PairStep(TransformerMixin, BaseEstimator):
     """A transformer whose X holds node labels."""
 
-    _lacking = ""  # what a network that it does not suit has, and the remedy
-
-    @staticmethod
-    def suits(net: IndexedNetwork) -> bool:
-        return True
-
-    @classmethod
-    def require(cls, net: IndexedNetwork) -> None:
-        if not cls.suits(net):
-            raise InputError(f"The network has {cls._lacking}.")
+    def _require(self, net: IndexedNetwork) -> None:
+        """Raise if the network lacks what the features are made of."""
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -93,9 +85,12 @@ class PairTransformer(PairStep):
     def _columns(self, scorer: Scorer, layer: int) -> ColumnSource:
         raise NotImplementedError
 
-    def _columns_at(self, scorer: Scorer, layer: int, time: float | None) -> ColumnSource:
-        """For the rows of one time, whose past is the scorer's network, or for rows without one."""
-        return self._columns(scorer, layer)
+    def _learn(self, scorer: Scorer, layer: int, target: Graph) -> None:
+        """Fix whatever the columns need beside the edges."""
+
+    def _check(self, columns: ColumnSource, target: Graph, layer: int) -> str:
+        """Check the options, and say how path scores are computed."""
+        return columns.check(target)
 
     def _view(self, net: IndexedNetwork, layer: int) -> IndexedNetwork:
         return net.seen_from(layer)
@@ -129,6 +124,7 @@ class PairTransformer(PairStep):
         """The features of the pairs X on the layer as fitted, of shape (len(X), n_columns)."""
         columns, graph = self._state()
         rows = self._pairs(X, self._fitted[0])
+        check_columns(self, X)
         if rows.time is None and self.cv is not None:
             keys = columns.scorer.keys(rows.u, rows.v)
             if known := int(contains(graph.keys, keys).sum()):
@@ -151,7 +147,7 @@ class PairTransformer(PairStep):
         out, methods = allocate(len(rows.u), len(self._state()[0].names())), set()
         for time, at in pd.Series(rows.time).groupby(rows.time).indices.items():
             columns, graph = self._past(*self._fitted[:3], float(time))
-            methods.add(columns.check(graph))
+            methods.add(self._check(columns, graph, self._fitted[1]))
             out[at] = _whole(columns, graph, rows.u[at], rows.v[at])
         if "approximate" in methods - {self.paths_}:
             announce_paths("approximate", self._fitted[2].paths)
@@ -161,17 +157,16 @@ class PairTransformer(PairStep):
         self, net: IndexedNetwork, layer: int, options: ScoreOptions, time: float
     ) -> tuple[ColumnSource, Graph]:
         scorer = Scorer(self._view(net.before(time), layer), options, core_count(self.n_jobs))
-        return self._columns_at(scorer, layer, time), scorer.graphs[layer]
+        return self._columns(scorer, layer), scorer.graphs[layer]
 
     def _fit(self, X: Any, y: Any) -> PairRows:
-        self.require(net := indexed(self.network))
+        self._require(net := indexed(self.network))
         layer = net.layers.code(self.layer)
         check_choice("value of target_edges", self.target_edges, ("y", "network"))
         check_cv(self.cv)
         options = ScoreOptions.of(self.get_params(deep=False))
         scorer = Scorer(self._view(net, layer), options, core_count(self.n_jobs))
-        columns, graph = self._columns_at(scorer, layer, None), scorer.graphs[layer]
-        rows = self._pairs(X, net)
+        graph, rows = scorer.graphs[layer], self._pairs(X, net)
         labels = None if y is None else is_edge(y, len(rows.u))
         if labels is not None and rows.time is None:
             keys = scorer.keys(rows.u, rows.v)
@@ -179,10 +174,12 @@ class PairTransformer(PairStep):
                 space = scorer.network.spaces[layer]
                 graph = scorer.graph(labelled_edges(space, graph.keys, keys[labels]), layer)
             _warn_of_wrong_layer(scorer, layer, keys, labels)
+        self._learn(scorer, layer, graph)
+        columns = self._columns(scorer, layer)
         latest, target = columns, graph
         if rows.time is not None:
             latest, target = self._past(net, layer, options, rows.time.max(initial=-np.inf))
-        self.paths_ = latest.check(target)
+        self.paths_ = self._check(latest, target, layer)
         self._fitted = net, layer, options, graph.keys
         self._live: tuple[ColumnSource, Graph] | None = columns, graph
         announce_paths(self.paths_, options.paths)
@@ -197,7 +194,7 @@ class PairTransformer(PairStep):
         if self._live is None:
             net, layer, options, edges = self._fitted
             scorer = Scorer(self._view(net, layer), options, core_count(self.n_jobs))
-            self._live = self._columns_at(scorer, layer, None), scorer.graph(edges, layer)
+            self._live = self._columns(scorer, layer), scorer.graph(edges, layer)
         return self._live
 
     def __getstate__(self) -> dict[str, Any]:
@@ -210,27 +207,6 @@ class PairTransformer(PairStep):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(upgraded(self, state))
-
-
-class HidingTransformer(PairTransformer):
-    """A transformer that hides edges as the others do, but uses no monoplex score."""
-
-    def __init__(
-        self,
-        network: Multiplex,
-        layer: Hashable,
-        *,
-        cv: Any = 5,
-        target_edges: str = "y",
-        random_state: Seed = 0,
-        n_jobs: int | None = None,
-    ) -> None:
-        self.network = network
-        self.layer = layer
-        self.cv = cv
-        self.target_edges = target_edges
-        self.random_state = random_state
-        self.n_jobs = n_jobs
 
 
 def _whole(columns: ColumnSource, graph: Graph, u: np.ndarray, v: np.ndarray) -> np.ndarray:

@@ -2,16 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from .._errors import InputError, warn
-from .._runtime import serial_blas, thread_map
+from .._runtime import thread_map
 from ..heuristics._graph import Graph
 from ..heuristics._multiplex import Weights
 from ..heuristics._scorer import Block, Heuristic, Scorer, evaluate, scores_of
-from ._meaning import Named
 from ._names import safe_names
 
 _MOST_BYTES = 16 * 2**30
@@ -94,48 +92,6 @@ class Columns:
                     out[here, column] = own.raw[score][0]
                 for column, heuristic in enumerate(heuristics, first):
                     out[here, column] = evaluate(heuristic, weights, own, theirs)[0]
-        return out
-
-
-@dataclass(frozen=True)
-class NamedColumns:
-    """Columns that come with their names.
-
-    ``prepare(graphs)`` gets every layer, with the target as some rows see it, and returns the
-    function from pairs to columns. Which columns there are must not depend on the target's edges.
-    """
-
-    scorer: Scorer
-    layer: int
-    prepare: Callable[[list[Graph]], Callable[[np.ndarray, np.ndarray], Named]]
-
-    def graphs(self, target: Graph) -> list[Graph]:
-        return [target if i == self.layer else x for i, x in enumerate(self.scorer.graphs)]
-
-    @cached_property
-    def _names(self) -> list[str]:
-        none = np.empty(0, dtype=np.int64)
-        columns = self.prepare(self.graphs(self.scorer.graph(none, self.layer)))
-        return [meaning.name for meaning, _ in columns(none, none)]
-
-    def names(self) -> list[str]:
-        return self._names
-
-    def check(self, target: Graph) -> str:
-        return "exact"
-
-    @serial_blas()
-    def compute(self, u: np.ndarray, v: np.ndarray, parts: Sequence[Part]) -> np.ndarray:
-        out, size = allocate(len(u), len(self.names())), self.scorer.block_size()
-
-        def fill(part: Part) -> None:
-            columns = self.prepare(self.graphs(part[1]()))
-            for start in range(0, len(part[0]), size):
-                rows = part[0][start : start + size]
-                for column, (_, values) in enumerate(columns(u[rows], v[rows])):
-                    out[rows, column] = np.ravel(values)
-
-        thread_map(fill, parts, self.scorer.threads)
         return out
 
 

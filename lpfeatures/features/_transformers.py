@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any
 
 from .._runtime import Seed
-from ..heuristics._scorer import Scorer
+from ..heuristics._scorer import Heuristic, Scorer
 from ..network._multiplex import Multiplex
 from ._base import ColumnSource, PairTransformer
 from ._matrix import Columns
@@ -133,6 +133,14 @@ class AllFeatures(CorrelatedTransformer):
 
     def _columns(self, scorer: Scorer, layer: int) -> ColumnSource:
         return Columns(scorer, layer, every_layer=True, heuristics=scorer.multiplex)
+
+
+class SingleLayerFeatures(PairTransformer):
+    """The monoplex scores of the target layer alone: the baseline that ignores other layers."""
+
+    def _columns(self, scorer: Scorer, layer: int) -> ColumnSource:
+        own = [Heuristic(score=score) for score in scorer.scores]
+        return Columns(scorer, layer, every_layer=False, heuristics=own)
 
 
 FEATURE_SETS = {"monoplex": MonoplexFeatures, "multiplex": MultiplexFeatures, "all": AllFeatures}

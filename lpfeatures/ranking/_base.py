@@ -1,6 +1,6 @@
 """What the ranker and the forecaster share: labels in, tables out."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any, Self
 
@@ -10,12 +10,14 @@ from scipy.special import expit
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from .._errors import InputError, LeakageWarning, check_choices, check_count, warn
+from .._errors import InputError, LeakageWarning, check_choices, check_count, import_lightgbm, warn
 from .._functions import portable
 from .._legacy import upgraded
 from .._progress import Progress, as_report
 from .._runtime import Seed, as_seed, core_count
 from ..features._matrix import announce_paths
+from ..features.families._family import as_scored
+from ..features.families._function import own_families
 from ..features.families.structure._columns import check_layers
 from ..heuristics._options import ScoreOptions
 from ..heuristics._properties import BUILT_IN
@@ -25,18 +27,22 @@ from ..network._indexed import IndexedNetwork
 from ..network._keys import key_ends
 from ..network._multiplex import Multiplex, indexed
 from ..network._selection import chosen_layers
+from ..network._user_tables import as_pandas
+from ._cells import are_edges, by_layer
 from ._engine import Engine
-from ._examples import are_edges
-from ._fitted import Fitted, fit
-from ._inputs import as_scored, by_layer
-from ._task import Task
+from ._fit import Fitted, Functions, fit
+from ._task import Listing, Task
 from .explain._reasons import EXPLANATION, explanations
+from .learning._learners import StoredLightGBM, check_learner
 from .storage import _file
+from .storage._earlier import PickledFit
 
 
 class BaseRanker(BaseEstimator):
     """A subclass has the parameters, and says by `_task` what is to be learnt."""
 
+    pair_features: Functions | None
+    learner: Any
     random_state: Seed
     n_jobs: int | None
 
@@ -63,10 +69,10 @@ class BaseRanker(BaseEstimator):
     def fit(self, network: Multiplex, *, progress: Progress | None = None) -> Self:
         """Learn from the network. `progress` is called with the work done and the work in all."""
         net, seed, threads = indexed(network), as_seed(self.random_state), core_count(self.n_jobs)
-        task = self._task(net)
-        return self._adopt(
-            fit(net, task, self._options(net), seed, threads, as_report(progress)), seed
-        )
+        check_learner(self.learner)
+        own_families(self.pair_features)
+        given = self._task(net), self._options(net), seed, threads, as_report(progress)
+        return self._adopt(fit(net, *given, self.learner, self.pair_features), seed)
 
     def _adopt(self, fitted: Fitted, seed: int) -> Self:
         self._fitted, self._seed = fitted, seed
@@ -113,7 +119,10 @@ class BaseRanker(BaseEstimator):
         searched = "all pairs"
         if focus is None and engine.pool.keys is not None:
             searched = f"{engine.pool.count:,} generated pairs"
-        outlook = fitted.task.outlook(fitted, layers, k, focus, table["score"].to_numpy())
+        if focus is not None and fitted.for_new_nodes is not None and not net.linked[focus]:
+            fitted = fitted.for_new_nodes
+        listing = Listing(layers, k, focus, table["score"].to_numpy())
+        outlook = fitted.task.outlook(net, fitted.hold_out, listing)
         table.attrs = {**outlook, "candidates": searched}
         if len(table) and not outlook["better_than_chance"]:
             warn(outlook["summary"])
@@ -125,7 +134,7 @@ class BaseRanker(BaseEstimator):
         With ``layer=None``, `pairs` is a table that names each row's layer, as that of `top` does.
         A pair that its layer does not admit scores 0, with a warning.
         """
-        return expit(self._engine().cell_log_odds(*self._codes(layer, pairs)))
+        return expit(self._engine().cell_log_odds(*self._codes(layer, as_pandas(pairs))))
 
     def explain(self, layer: Hashable, pairs: Any) -> pd.DataFrame:
         """The evidence for each pair. The arguments are those of `score_pairs`.
@@ -137,7 +146,7 @@ class BaseRanker(BaseEstimator):
         least connected first. `inputs` maps the five inputs that count most to what they add to
         the log-odds. `reason` is one line of text.
         """
-        engine = self._engine()
+        engine, pairs = self._engine(), as_pandas(pairs)
         where, u, v = self._codes(layer, pairs)
         told: dict[int, tuple] = {}
         for target, rows in by_layer(where):
@@ -152,17 +161,27 @@ class BaseRanker(BaseEstimator):
         _file.save(self._fitted, self._seed, path)
 
     @classmethod
-    def load(cls, path: StrPath, *, scores: Mapping[str, Callable[..., Any]] | None = None) -> Self:
+    def load(
+        cls,
+        path: StrPath,
+        *,
+        scores: Functions | None = None,
+        pair_features: Functions | None = None,
+    ) -> Self:
         """Read a file that `save` wrote. It gives the same scores as before.
 
-        A file holds no code, so `scores` of your own are passed again, by the same names.
+        A file holds no code, so `scores` and `pair_features` of your own are passed again, by the
+        same names.
         """
-        fitted, seed = _file.load(path, scores)
+        fitted, seed = _file.load(path, scores, pair_features)
         if (parameters := cls._parameters(fitted.task)) is None:
             raise InputError(
                 f"{path} holds a model of {fitted.task.name}, not a {cls.__name__}. Load a ranker "
                 "with LinkRanker.load, and a forecaster with LinkForecaster.load."
             )
+        parameters["pair_features"] = dict(fitted.pair_features) or None
+        if isinstance(learner := fitted.model.learner, StoredLightGBM):
+            parameters["learner"] = import_lightgbm().LGBMClassifier(**learner.params)
         model, options = cls(random_state=seed, **parameters), fitted.options.as_dict()
         taken = {name: x for name, x in options.items() if name in model.get_params()}
         return model.set_params(**taken)._adopt(fitted, seed)
@@ -210,7 +229,9 @@ class BaseRanker(BaseEstimator):
         state = dict(super().__getstate__())
         if "_live" in state:
             state["_live"] = None  # it holds locks, and is rebuilt on first use
-        return state | ({"scores": portable(state["scores"])} if "scores" in state else {})
+        return state | {x: portable(state[x]) for x in ("scores", "pair_features") if x in state}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        if isinstance(state.get("_fitted"), PickledFit):
+            state = state | {"_fitted": state["_fitted"].upgraded()}
         super().__setstate__(upgraded(self, state))

@@ -6,12 +6,13 @@ from itertools import count
 
 import numpy as np
 
+from .._errors import InputError
 from .._progress import Report
 from .._runtime import serial_blas, thread_map
 from ..network._keys import distinct, key_ends, pair_keys
-from ._fitted import Fitted
-from ._inputs import Inputs, by_layer
-from ._score_cache import Recall
+from ._cells import by_layer
+from ._fit import Fitted
+from ._score_cache import ScoreCache
 from ._validation import links_of
 from .candidates._pool import Pool
 
@@ -26,15 +27,35 @@ class Engine:
     """Scores from a fitted ranker. What it derives from the network is built on first use."""
 
     def __init__(self, fitted: Fitted, threads: int) -> None:
-        self.fitted, self.net, self.threads = fitted, fitted.net, threads
-        self.inputs = Inputs(self.net, fitted.options, threads, fitted.task.sources, fitted.learnt)
+        self.fitted, self.net, self.threads = fitted, fitted.predicted, threads
+        self.inputs = fitted.inputs(threads)
         self._shortlist: tuple[int, Listed] | None = None
-        self._recall = Recall(len(self.net.keys))
-        self._apart = all(source.by_layer for source in self.inputs.sources)
+        self._cache = ScoreCache(len(self.net.keys))
+        self._apart = self.inputs.by_layer
+
+    def check(self) -> None:
+        """Raise if the network does not give the model's inputs."""
+        if missing := [x for x in self.fitted.model.names if x not in self.inputs.meanings]:
+            raise InputError(
+                f"This network does not give the model's input {missing[0]!r}. Read it with the "
+                "same options as the fitted one, or fit a new model."
+            )
 
     @cached_property
     def pool(self) -> Pool:
+        """The candidates of a list over all nodes."""
         return self.fitted.task.candidates(self.inputs, self.inputs.net.spaces)
+
+    def handicap(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+        """What each pair's log-odds lose when a list over all nodes is chosen.
+
+        All links of a node with no edge are missing, so they would crowd out everyone else's. They
+        compete as if only the usual share of them were.
+        """
+        second, linked = self.fitted.for_new_nodes, self.net.linked
+        if second is None:
+            return np.zeros(len(u))
+        return np.log(second.task.share / self.fitted.task.share) * ~(linked[u] & linked[v])
 
     def models(self, u: np.ndarray, v: np.ndarray) -> list[tuple[Fitted, np.ndarray | slice]]:
         """Each fit that scores some of the pairs, and which those are."""
@@ -47,8 +68,8 @@ class Engine:
     def prepared(
         self, fitted: Fitted, layers: np.ndarray, u: np.ndarray, v: np.ndarray
     ) -> np.ndarray:
-        """The z of one of `models` for one block of pairs."""
-        return fitted.model.prepare(self.inputs.matrix(fitted.model.names, layers, u, v))
+        """The scaled inputs of one of `models` for one block of pairs."""
+        return fitted.model.scaling.transform(self.inputs.matrix(fitted.model.names, layers, u, v))
 
     def _one_way(self, layers: np.ndarray, u: np.ndarray, v: np.ndarray) -> np.ndarray:
         out = np.empty((len(layers), len(u)))
@@ -97,7 +118,7 @@ class Engine:
             if self._apart:  # asking about more layers at once would save nothing
                 out[rows] = score([target], keys[rows])[0]
             else:
-                out[rows] = self._recall.scores(target, keys[rows], score)
+                out[rows] = self._cache.scores(target, keys[rows], score)
         return out
 
     def best(self, layers: Sequence[int], k: int, node: int | None, report: Report) -> Listed:
@@ -110,11 +131,15 @@ class Engine:
         else:
             if self._shortlist is None or self._shortlist[0] < k:
                 depth, every = max(k, _SHORTLIST), np.arange(len(self.net.keys))
-                found = self._search(every, list(self.pool.blocks()), depth, report)
+                found = self._search(every, list(self.pool.blocks()), depth, report, True)
                 self._shortlist = depth, found
             layer, key, score = self._shortlist[1]
         rows = np.flatnonzero(np.isin(layer, layers))
         rows = rows[np.lexsort((key[rows], layer[rows], -score[rows]))[:k]]
+        if node is None and self.handicap(*key_ends(key[rows], self.net.n)).any():
+            score = self.cell_log_odds(layer[rows], *key_ends(key[rows], self.net.n))
+            order = np.argsort(-score, kind="stable")
+            return layer[rows[order]], key[rows[order]], score[order]
         return layer[rows], key[rows], score[rows]
 
     def _of_node(self, layers: Sequence[int], k: int, node: int) -> list[Listed]:
@@ -139,6 +164,7 @@ class Engine:
         blocks: list[tuple[np.ndarray, np.ndarray]],
         k: int,
         report: Report,
+        handicapped: bool = False,
     ) -> Listed:
         """The k best of each layer."""
         done, scorer = count(1), self.inputs.scorer
@@ -146,6 +172,8 @@ class Engine:
 
         def score(block: tuple[np.ndarray, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
             scores, keys = self._block(layers, *block), scorer.keys(*block)
+            if handicapped:
+                scores -= self.handicap(*block)
             if not self.fitted.task.lists_known:
                 scores[scorer.present(keys)[:, layers].T.nonzero()] = -np.inf
             if scorer.directed:

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._errors import InputError
+from .._progress import Report
 from ..features._meaning import Input
-from ..heuristics._options import ScoreOptions
 from ..network._indexed import IndexedNetwork
 from ..network._keys import contains, key_ends
-from ._inputs import Inputs, by_layer
-from ._task import Round, Task
+from ._cells import Cells, Round, by_layer
+from ._inputs import Inputs
+from ._task import Task
 
 # Non-edges over all rounds. More steady the weights, and cost about 1 KiB and 20 µs each.
 _MOST_ROWS = 400_000
@@ -23,54 +24,27 @@ _MOST_FOUND = 100_000
 
 
 @dataclass(frozen=True)
-class Cells:
-    """Pairs in layers, from the rounds."""
-
-    round: np.ndarray
-    layer: np.ndarray
-    key: np.ndarray
-    hidden: np.ndarray  # an edge that the round asked to find, and otherwise a non-edge
-    weight: np.ndarray  # how many cells it stands for
-
-    def rows(self, which: np.ndarray) -> "Cells":
-        return Cells(**{name: values[which] for name, values in vars(self).items()})
-
-
-@dataclass(frozen=True)
 class Examples:
-    """A fit so far: the cells of a network's rounds, with a row of `values` for each input."""
+    """The cells of some rounds, with a row of `values` for each of `inputs`."""
 
-    net: IndexedNetwork
-    rounds: list[Round]
     cells: Cells
+    inputs: list[Input]
     values: np.ndarray
-    options: ScoreOptions
-    seed: int
-    threads: int
-
-
-def are_edges(net: IndexedNetwork, layer: np.ndarray, u: np.ndarray, v: np.ndarray) -> np.ndarray:
-    """Whether each pair is an edge of its own layer."""
-    found = np.empty(len(u), dtype=bool)
-    for each, rows in by_layer(layer):
-        found[rows] = contains(net.keys[each], net.spaces[each].keys(u[rows], v[rows]))
-    return found
 
 
 def make_examples(
     task: Task,
     rounds: list[Round],
-    options: ScoreOptions,
+    inputs_of: Callable[[IndexedNetwork], Inputs],
     rng: np.random.Generator,
-    threads: int,
-    report: Callable[[float], None],
-) -> tuple[Cells, list[Input], np.ndarray]:
-    """The cells, the inputs, and their values with a row for each input."""
+    report: Report,
+) -> Examples:
+    """`inputs_of` gives the inputs on a round's visible edges."""
     edges = sum(len(keys) for x in rounds for keys in (*x.visible.keys, *x.found))
     rate = float(np.clip(_MOST_ROWS / max(edges, 1), _LEAST_RATE, _MOST_RATE))
     parts, values = [], []
     for number, exercise in enumerate(rounds):
-        inputs = Inputs(exercise.visible, options, threads, task.sources)
+        inputs = inputs_of(exercise.visible)
         layer, key, weight = task.non_edges(inputs, exercise, rate, rng)
         absent = _absent(task, exercise, layer, key)
         found = _found(exercise, rng)
@@ -88,7 +62,7 @@ def make_examples(
     if not any(part[3].any() for part in parts):
         raise InputError("The network has no edge to learn from. Give one with some edges.")
     cells = Cells(*map(np.concatenate, zip(*parts, strict=True)))
-    return cells, meanings, np.concatenate(values, axis=1)
+    return Examples(cells, meanings, np.concatenate(values, axis=1))
 
 
 def _found(exercise: Round, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

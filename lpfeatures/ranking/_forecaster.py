@@ -1,7 +1,6 @@
 """The public forecaster of the links that will form."""
 
 from collections.abc import Hashable
-from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -12,14 +11,13 @@ from .._progress import Progress
 from .._runtime import Seed
 from ..heuristics._options import ScoreOptions
 from ..network._indexed import IndexedNetwork
-from ..network._keys import key_ends, pair_keys
-from ..network._labels import Labels
 from ..network._multiplex import Multiplex, indexed
 from ..network._selection import chosen_layers
 from ._base import BaseRanker
-from ._examples import Cells
-from ._fitted import Fitted
+from ._engine import Engine
+from ._fit import Fitted, Functions
 from ._task import Task
+from ._updating import updated, warn_of_lost_edges
 from .explain._times import time_facts
 from .forecast._task import FutureLinks, timed_layers
 
@@ -38,6 +36,12 @@ class LinkForecaster(BaseRanker):
         How far ahead to look. By default, as long as the last tenth of the first links took.
     known : bool
         Also list pairs that were linked before and will be active again.
+    pair_features : dict, optional
+        Features of your own, by name. ``f(network, layer, pairs)`` gets a `Multiplex` without the
+        edges that are to be predicted, and is as `FunctionFeatures` describes it.
+    learner : classifier, optional
+        A scikit-learn classifier to use in place of the default blend. It gets standardised inputs
+        and, if it takes them, sample weights. Its output is calibrated.
     random_state : int, generator or None
         Seeds the examples and the training. One seed gives the same scores for any `n_jobs`.
 
@@ -66,11 +70,15 @@ class LinkForecaster(BaseRanker):
         *,
         horizon: Any = None,
         known: bool = False,
+        pair_features: Functions | None = None,
+        learner: Any = None,
         random_state: Seed = 0,
         n_jobs: int | None = None,
     ) -> None:
         self.horizon = horizon
         self.known = known
+        self.pair_features = pair_features
+        self.learner = learner
         self.random_state = random_state
         self.n_jobs = n_jobs
 
@@ -90,25 +98,34 @@ class LinkForecaster(BaseRanker):
 
     def _adopt(self, fitted: Fitted, seed: int) -> Self:
         assert isinstance(fitted.task, FutureLinks)
-        self._future = fitted.task
         self.horizon_ = fitted.net.timed_by().words(fitted.task.span)
         return super()._adopt(fitted, seed)
 
     def update(self, network: Multiplex) -> Self:
         """Forecast from `network` from now on, with what has been learnt and no new fit.
 
-        It holds all rows so far, old and new, and may have new nodes and layers.
+        Encodings of the node table stay as they were learnt. If this fails, the model is unchanged.
+
+        Parameters
+        ----------
+        network : Multiplex
+            All rows so far, old and new. It may have new nodes and layers. A warning is given if
+            most of the earlier edges are missing from it.
+
+        Returns
+        -------
+        self
         """
-        engine, net = self._engine(), indexed(network)
-        theirs, ours = _kind(net), _kind(engine.net)
-        if differs := [name for name in ours if ours[name] != theirs[name]]:
-            raise InputError(
-                f"This network differs from the fitted one in its {' and its '.join(differs)}. "
-                "Read it with the same options, or fit a new forecaster."
-            )
-        hold_out = _renumbered(self._fitted.hold_out, engine.net, net)
-        engine.inputs.release()
-        return self._adopt(replace(self._fitted, net=net, hold_out=hold_out), self._seed)
+        before = self._engine()
+        fitted = updated(self._fitted, indexed(network))
+        # Whatever can fail does so before the model changes.
+        engine = Engine(fitted, before.threads)
+        engine.check()
+        warn_of_lost_edges(before.net, engine.net)
+        if engine.net is not before.net:
+            before.inputs.release()
+        self._adopt(fitted, self._seed)._live = engine
+        return self
 
     def top(
         self,
@@ -132,7 +149,7 @@ class LinkForecaster(BaseRanker):
         """As `LinkRanker.explain`. A reason starts with when the pair's ends were last active."""
         table = super().explain(layer, pairs)
         inputs = self._engine().inputs
-        history, where = self._future.temporal(inputs).history, inputs.net.layers
+        history, where = inputs.derived("temporal").history, inputs.net.layers
         cells = where.codes(table["layer"]), *inputs.net.pair_codes(table[["source", "target"]])
         facts = (time_facts(history, *cell) for cell in zip(*cells, strict=True))
         return table.assign(
@@ -151,31 +168,3 @@ class LinkForecaster(BaseRanker):
                 f"The layer {net.layers.as_tuple[min(untimed)]!r} has no times, so it cannot be "
                 "forecast. Name another, or find its missing links with LinkRanker (predict)."
             )
-
-
-def _kind(net: IndexedNetwork) -> dict[str, Any]:
-    """What decides which inputs a network gives, and what they mean."""
-    clock = net.timed_by()
-    return {
-        "unit of time": (clock.dates, clock.unit),
-        "direction": any(net.directed),
-        "weights": net.weights is None,
-        "node table": None if net.table is None else list(net.table),
-        "having several layers": len(net.keys) > 1,
-        "having a layer without times": len(timed_layers(net)) < len(net.keys),
-    }
-
-
-def _renumbered(cells: Cells, old: IndexedNetwork, new: IndexedNetwork) -> Cells:
-    """The same cells by the positions of `new`, less those that it has no labels for."""
-    if (old.nodes.as_tuple, old.layers.as_tuple) == (new.nodes.as_tuple, new.layers.as_tuple):
-        return cells
-
-    def places(before: Labels, after: Labels) -> np.ndarray:
-        place = {label: i for i, label in enumerate(after.as_tuple)}
-        return np.array([place.get(label, -1) for label in before.as_tuple])
-
-    u, v = places(old.nodes, new.nodes)[np.array(key_ends(cells.key, old.n))]
-    layer = places(old.layers, new.layers)[cells.layer]
-    key = np.where(np.array(new.directed)[layer], u * new.n + v, pair_keys(u, v, new.n))
-    return replace(cells, layer=layer, key=key).rows((u >= 0) & (v >= 0) & (layer >= 0))

@@ -1,112 +1,72 @@
-"""The ranker's inputs, for many target layers at once."""
+"""The second stage: the columns of some feature families, for many target layers at once."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._errors import InputError
 from .._runtime import Memo, thread_map
-from ..features import _meaning as words
-from ..features._meaning import Input, Named, of_score
+from ..features._meaning import Input, Named
+from ..features.families._family import Family, State, Visible, as_scored
 from ..features.families.structure._columns import Structure
+from ..features.families.structure._families import structure_of
 from ..heuristics._options import ScoreOptions
-from ..heuristics._scorer import Block, Heuristic, Scorer, evaluate
+from ..heuristics._scorer import Scorer
 from ..network._indexed import IndexedNetwork
 from ..network._keys import distinct, key_ends
+from ._cells import by_layer
 
-Learnt = Mapping[str, np.ndarray]  # what sources have learnt, and a saved ranker stores
-
-# A cell is one pair in one layer. Larger blocks share more work, and take 600 bytes a cell.
+# Larger blocks share more work, and take 600 bytes a cell.
 _CELLS_A_BLOCK = 2**19
 
 
-@dataclass(frozen=True)
-class Source:
-    """Some inputs: ``columns(layers, u, v)`` gives the same ones whatever the layers and pairs."""
-
-    columns: Callable[[np.ndarray, np.ndarray, np.ndarray], Named]
-    by_layer: bool = False  # layers share no work, so single cells are scored layer by layer
-
-
-def by_layer(layer: np.ndarray) -> list[tuple[int, np.ndarray]]:
-    """Each layer that occurs, with its rows."""
-    return [(int(each), np.flatnonzero(layer == each)) for each in distinct(layer)]
-
-
-def as_scored(net: IndexedNetwork) -> IndexedNetwork:
-    """One model serves all layers, so beside a directed layer an undirected one runs both ways."""
-    return net.as_arcs if any(net.directed) else net
+class FittedFamily(NamedTuple):
+    family: Family
+    state: State
 
 
 class Inputs:
-    """The inputs of some sources, on a network as it is stored."""
+    """The inputs that some families derive from a network's edges."""
 
     def __init__(
         self,
         net: IndexedNetwork,
         options: ScoreOptions,
         threads: int,
-        sources: Callable[["Inputs"], Sequence[Source]],
-        learnt: Learnt | None = None,
+        families: Sequence[FittedFamily],
     ) -> None:
         self.net, self.options, self.threads = as_scored(net), options, threads
-        self.learnt = learnt or {}
         self.scorer = Scorer(self.net, options, threads)
         self.block_size = int(np.clip(_CELLS_A_BLOCK // len(net.keys), 256, 2**16))
-        self._memo = Memo()
-        self.sources = sources(self)
+        self._families = {x.family.name: x for x in families}
+        self._visible, self._derived = Visible(self.scorer), Memo()
+        self.by_layer = all(x.family.by_layer for x in families)
 
     @property
     def structure(self) -> Structure:
-        scorer, every = self.scorer, range(len(self.net.keys))
-        return self._memo("structure", lambda: Structure(scorer, scorer.graphs, every))
+        return structure_of(self._visible)
 
-    def static(self, layers: np.ndarray, u: np.ndarray, v: np.ndarray) -> Named:
-        """The source of the paper's heuristics, and of the columns of `ExtraFeatures`."""
-        scorer, scores = self.scorer, self.scorer.scores
-        every = scorer.block(scorer.graphs, u, v, scores, scaled=scores, present=True, threads=1)
-        own = every
-        if not np.array_equal(layers, np.arange(len(scorer.graphs))):
-            own = Block(
-                {name: values[layers] for name, values in every.raw.items()},
-                {name: values[layers] for name, values in every.scaled.items()},
-                every.present[layers],
-            )
-        targets = [(layer, scorer.graphs[layer]) for layer in layers]
-        weights = self._memo(tuple(layers), lambda: scorer.weights(scorer.heuristics, targets))
-        for heuristic in scorer.heuristics:
-            yield self._meaning(heuristic), evaluate(heuristic, weights, own, every)
-        yield from self.structure.columns(layers, u, v, own)
+    def derived(self, name: str) -> Any:
+        """What the family of this name has derived. It is built on first use."""
+        family, state = self._families[name]
+        return self._derived(name, lambda: family.derive(self._visible, state))
 
-    def connected(self, layers: np.ndarray, u: np.ndarray, v: np.ndarray) -> Named:
-        """Whether any path joins the ends.
-
-        Where communities are apart, most non-edges lie between them. Without this input, the model
-        bends its others to tell those off, and ranks the pairs within a community worse.
-        """
-        component = self.structure.union.component
-        yield Input("connected", words.LONGER_PATHS, free=True), component[u] == component[v]
-
-    def _meaning(self, heuristic: Heuristic) -> Input:
-        name, family, several = heuristic.name, heuristic.family, len(self.net.keys) > 1
-        if not heuristic.score:
-            return Input(name, words.OTHER_LAYERS if several else words.OWN_LINKS, alone=True)
-        meaning = of_score(name, self.scorer, heuristic.score, across=bool(family))
-        evidence = words.OTHER_LAYERS if family == "ccwh" and several else meaning.evidence
-        return Input(name, evidence, meaning.rises, alone=True)
+    def _columns(self, name: str, layers: np.ndarray, u: np.ndarray, v: np.ndarray) -> Named:
+        return self.derived(name).columns(layers, u, v)
 
     @cached_property
     def meanings(self) -> dict[str, Input]:
         """Every input by its name, in order."""
         found: dict[str, Input] = {}
-        for source in self.sources:
-            for meaning, _ in source.columns(np.array([0]), np.array([0]), np.array([1])):
+        cell = np.array([0]), np.array([0]), np.array([1])
+        for name in self._families:
+            for meaning, _ in self._columns(name, *cell):
                 if found.setdefault(meaning.name, meaning) is not meaning:
                     raise InputError(
                         f"The ranker has an input of its own named {meaning.name!r}. Give your "
-                        "score, or the node table's column, another name."
+                        "score or feature, or the node table's column, another name."
                     )
         return found
 
@@ -115,21 +75,22 @@ class Inputs:
         rows = {name: row for row, name in enumerate(self.meanings)}
         out = np.empty((len(rows), len(keys)), np.float32)
 
-        @np.errstate(over="ignore")  # `squash` cuts what becomes infinite
-        def fill(job: tuple[list[Source], np.ndarray]) -> None:
-            sources, cells = job
+        @np.errstate(over="ignore")  # scaling cuts what becomes infinite
+        def fill(job: tuple[list[str], np.ndarray]) -> None:
+            names, cells = job
             layers, row = np.unique(layer[cells], return_inverse=True)
             pairs, column = np.unique(keys[cells], return_inverse=True)
-            for source in sources:
-                for meaning, values in source.columns(layers, *key_ends(pairs, self.net.n)):
+            u, v = key_ends(pairs, self.net.n)
+            for name in names:
+                for meaning, values in self._columns(name, layers, u, v):
                     values = np.broadcast_to(values, (len(layers), len(pairs)))
                     out[rows[meaning.name], cells] = values[row, column]
 
         jobs = []
-        if shared := [source for source in self.sources if not source.by_layer]:
+        if shared := [name for name, x in self._families.items() if not x.family.by_layer]:
             block = np.searchsorted(distinct(keys), keys) // self.block_size
             jobs += [(shared, cells) for _, cells in by_layer(block)]
-        if apart := [source for source in self.sources if source.by_layer]:
+        if apart := [name for name, x in self._families.items() if x.family.by_layer]:
             jobs += [(apart, cells) for _, cells in by_layer(layer)]
         thread_map(fill, jobs, self.threads)
         return out
@@ -141,8 +102,8 @@ class Inputs:
         """A row for each of `names`, and a column for each cell, layer by layer."""
         out = np.empty((len(names), len(layers), len(u)), np.float32)
         rows = {name: row for row, name in enumerate(names)}
-        for source in self.sources:
-            for meaning, values in source.columns(layers, u, v) if rows else ():
+        for family in self._families:
+            for meaning, values in self._columns(family, layers, u, v) if rows else ():
                 if meaning.name in rows:
                     out[rows.pop(meaning.name)] = values
         if rows:
@@ -154,4 +115,4 @@ class Inputs:
     def release(self) -> None:
         """Let go of what was derived from the network, which can hold dense inverses."""
         self.net.cache.clear()
-        self.__dict__.clear()  # the sources refer back to this object
+        self.__dict__.clear()

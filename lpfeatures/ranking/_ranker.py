@@ -7,6 +7,7 @@ from .._errors import check_number
 from .._runtime import Seed
 from ..network._indexed import IndexedNetwork
 from ._base import BaseRanker
+from ._fit import Functions
 from ._task import Task
 from .missing._task import MISSING_SHARE, MissingLinks
 
@@ -26,6 +27,12 @@ class LinkRanker(BaseRanker):
         precision follow it; the order of the pairs does not.
     correlations : names
         Any of "edge", "degree" and "triangles". A function could not be saved.
+    pair_features : dict, optional
+        Features of your own, by name. ``f(network, layer, pairs)`` gets a `Multiplex` without the
+        edges that are to be predicted, and is as `FunctionFeatures` describes it.
+    learner : classifier, optional
+        A scikit-learn classifier to use in place of the default blend. It gets standardised inputs
+        and, if it takes them, sample weights. Its output is calibrated.
     random_state : int, generator or None
         Seeds the hiding and the training. One seed gives the same scores for any `n_jobs`.
 
@@ -59,6 +66,8 @@ class LinkRanker(BaseRanker):
         null: str = "er",
         paths: str = "auto",
         scores: Mapping[str, Callable[..., Any]] | None = None,
+        pair_features: Functions | None = None,
+        learner: Any = None,
         random_state: Seed = 0,
         n_jobs: int | None = None,
     ) -> None:
@@ -71,6 +80,8 @@ class LinkRanker(BaseRanker):
         self.null = null
         self.paths = paths
         self.scores = scores
+        self.pair_features = pair_features
+        self.learner = learner
         self.random_state = random_state
         self.n_jobs = n_jobs
 
@@ -81,4 +92,4 @@ class LinkRanker(BaseRanker):
     def _parameters(cls, task: Task) -> dict[str, Any] | None:
         if not isinstance(task, MissingLinks):
             return None
-        return {"missing_share": task.missing_share or MISSING_SHARE}
+        return {"missing_share": task.share}

@@ -17,7 +17,7 @@ _LAYERS_BEFORE_ALL = 1
 _SAME_PAIRS = 0.5  # the share of a call's pairs that must have been asked about before
 
 
-class Recall:
+class ScoreCache:
     def __init__(self, layers: int) -> None:
         self._lock = threading.Lock()
         self._keys, self._scores = np.empty(0, np.int64), np.empty((layers, 0))

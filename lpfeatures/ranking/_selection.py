@@ -1,142 +1,101 @@
-"""The costly sources, factors and patterns, and the trial that decides whether they are used.
+"""The trial that decides whether a costly feature family is used.
 
-Each is first computed on a few rounds, the factors with little effort. It goes on only if it
-explains those rounds' hidden edges better than the other inputs do alone. A round's factors learn
-from its visible edges only, so the model never sees their score for an edge that they know.
+A family is first computed on a few rounds, with little effort. It is kept only if it explains
+those rounds' hidden edges better than the other inputs do alone. In each round it learns from the
+visible edges only, so the model never sees its score for an edge that it knows.
 """
 
-from collections.abc import Callable
-from dataclasses import fields, replace
-from functools import partial
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import count
+from typing import Any
 
 import numpy as np
 
+from .._progress import Report
 from .._runtime import thread_map
 from ..features._meaning import Input
-from ..features.families.factors._columns import Factors
-from ..features.families.factors._training import Effort, Questions
-from ..features.families.patterns._columns import Patterns
+from ..features.families._family import Family, Settings, State
+from ..heuristics._options import ScoreOptions
 from ..network._indexed import IndexedNetwork
-from ._examples import Cells, Examples
-from ._inputs import Inputs, Learnt, Source, as_scored
-from ._task import Added
-from .learning._blend import gains
-
-_LIGHT = Effort(rank=32, epochs=6)  # enough to show whether factors help
-_FULL = Effort(rank=256, epochs=12)  # past this, knowledge graphs gain next to nothing
-_MOST_WORK = 1.2e12  # of all fits together: about 3 minutes of one core
-_MOST_SUMS = 20_000_000  # nodes times layers. Each has four numbers in the ranker's file
+from ._examples import Examples
+from ._inputs import FittedFamily, Inputs
+from .learning._training import gains
 
 _TRIAL_EDGES, _TRIAL_ROUNDS = 1000, 3  # the trial stops at either. More make it surer, and dearer
 _FEWEST_EDGES = 50  # with fewer hidden, a trial can show nothing
 _TRIAL_ROWS = 50_000
-# What a source must take off the log loss. Luck seldom gives the first, in nats. The second, a
-# share, must repay its time, and the third that of the full effort.
+# What a family must take off the log loss. Luck seldom gives the first, in nats. The second, a
+# share, must repay its time, and the third that of its full effort.
 _BEYOND_LUCK, _WORTH_KEEPING, _WORTH_FULL_EFFORT = 10.0, 0.01, 0.025
-# A layer with so many hidden edges gets a weight of its own for the factors; each costs an input.
-_EDGES_APART, _MOST_APART = 200, 12
-
-_PATTERNS = {"patterns": np.array(True)}  # they are counted anew from the network
 
 
-def tried_sources(inputs: Inputs) -> list[Source]:
-    """Those that `inputs.learnt` holds."""
-    sources = []
-    if "patterns" in inputs.learnt:
-        sources.append(Source(Patterns.of_all(inputs.net).columns))
-    if (factors := stored_factors(inputs.net, inputs.learnt)) is not None:
-        sources.append(Source(partial(factors.columns, directed=inputs.scorer.directed)))
-    return sources
+def with_optional_families(
+    examples: Examples,
+    families: Sequence[Family],
+    networks: Sequence[IndexedNetwork],
+    options: ScoreOptions,
+    settings: Settings,
+    threads: int,
+    report: Report,
+) -> tuple[Examples, dict[str, State]]:
+    """The examples with the inputs of the families that pass, and those families' states.
 
-
-def stored_factors(net: IndexedNetwork, learnt: Learnt) -> Factors | None:
-    """A ValueError or KeyError if the arrays are not those of this network."""
-    if not any(name.startswith("factor_") for name in learnt):
-        return None
-    factors = Factors(**{x.name: learnt[f"factor_{x.name}"] for x in fields(Factors)})
-    if not factors.fits(net):
-        raise ValueError("the factors do not fit the network")
-    return factors
-
-
-def try_sources(examples: Examples, report: Callable[[float], None]) -> Added | None:
-    """What the sources that pass their trial add, or None if none does."""
-    rounds, cells, threads = examples.rounds, examples.cells, examples.threads
-    view, options = as_scored(examples.net), examples.options
-    hidden = np.bincount(cells.round[cells.hidden], minlength=len(rounds))
-    tried = min(
-        int(np.searchsorted(np.cumsum(hidden), _TRIAL_EDGES)) + 1, _TRIAL_ROUNDS, len(rounds)
-    )
+    `networks` are the visible ones of the rounds, and then the whole network.
+    """
+    cells, rounds = examples.cells, len(networks) - 1
+    hidden = np.bincount(cells.round[cells.hidden], minlength=rounds)
+    tried = min(int(np.searchsorted(np.cumsum(hidden), _TRIAL_EDGES)) + 1, _TRIAL_ROUNDS, rounds)
     if hidden[:tried].sum() < _FEWEST_EDGES:
-        return None
-    networks = [*(exercise.visible for exercise in rounds), view]
-    full = _affordable(view, len(networks))
+        return examples, {}
+    suited = (x for x in families if x.suits(networks[-1]))
+    efforts = {x: both for x in suited if (both := x.efforts(networks[-1], len(networks)))}
+    if not efforts:
+        return examples, {}
 
-    def factors(number: int, effort: Effort) -> Learnt:
-        fitted = Factors.fit(Questions(networks[number]), effort, [examples.seed, 2, number])
-        return {f"factor_{x.name}": getattr(fitted, x.name) for x in fields(Factors)}
+    def learnt(family: Family, number: int, effort: Any) -> State:
+        own = replace(settings, seed=(*settings.seed, 2, number), effort=effort)
+        return family.learn(networks[number], own)
 
-    def at(rows: np.ndarray, learnt: list[Learnt]) -> tuple[list[Input], np.ndarray]:
+    def at(rows: np.ndarray, states: dict[Family, list[State]]) -> tuple[list[Input], np.ndarray]:
         parts = []
         for number in np.unique(cells.round[rows]):
             ours = rows[cells.round[rows] == number]
-            inputs = Inputs(networks[number], options, threads, tried_sources, learnt[number])
+            fitted = [FittedFamily(family, each[number]) for family, each in states.items()]
+            inputs = Inputs(networks[number], options, threads, fitted)
             meanings = list(inputs.meanings.values())
             parts.append(inputs.at(cells.layer[ours], cells.key[ours]))
             inputs.release()
         return meanings, np.hstack(parts)
 
+    def on_trial(family: Family) -> list[State]:
+        return thread_map(lambda i: learnt(family, i, efforts[family][0]), range(tried), threads)
+
     rows = np.flatnonzero(cells.round < tried)
     rows = rows[:: -(-len(rows) // _TRIAL_ROWS)]
-    on_trial: dict[str, list[Learnt]] = {}
-    if Patterns.affordable(view):
-        on_trial["patterns"] = [_PATTERNS] * tried
-    if full is not None:
-        on_trial["factors"] = thread_map(lambda i: factors(i, _LIGHT), range(tried), threads)
-    extras = [at(rows, learnt)[1] for learnt in on_trial.values()]
-    found = gains(cells.rows(rows), examples.values[:, rows], extras) if extras else []
+    trials = {family: on_trial(family) for family in efforts}
+    extras = [at(rows, {family: states})[1] for family, states in trials.items()]
+    found = gains(cells.rows(rows), examples.values[:, rows], extras)
     passed = {
-        name: share
-        for name, (nats, share) in zip(on_trial, found, strict=True)
+        family: efforts[family][share >= _WORTH_FULL_EFFORT]
+        for family, (nats, share) in zip(trials, found, strict=True)
         if nats >= _BEYOND_LUCK and share >= _WORTH_KEEPING
     }
     if not passed:
-        return None
+        return examples, {}
+    edges, done = np.bincount(cells.layer[cells.hidden]), count(1)
 
-    learnt: list[Learnt] = [_PATTERNS if "patterns" in passed else {}] * len(networks)
-    if full is not None and "factors" in passed:
-        effort = full if passed["factors"] >= _WORTH_FULL_EFFORT else _LIGHT
-        ready, apart = on_trial["factors"] if effort == _LIGHT else [], _apart(cells)
+    def in_full(family: Family) -> list[State]:
+        ready = trials[family] if passed[family] == efforts[family][0] else []
 
-        done = count(1)
+        def complete(number: int) -> State:
+            state = ready[number] if number < len(ready) else learnt(family, number, passed[family])
+            report(next(done) / len(networks) / len(passed))
+            return family.for_examples(state, edges)
 
-        def complete(number: int) -> Learnt:
-            arrays = ready[number] if number < len(ready) else factors(number, effort)
-            report(next(done) / len(networks))
-            return {**learnt[number], **arrays, "factor_apart": apart}
+        return thread_map(complete, range(len(networks)), threads)
 
-        learnt = thread_map(complete, range(len(networks)), threads)
-    return Added(learnt[-1], *at(np.arange(len(cells.key)), learnt))
-
-
-def _affordable(net: IndexedNetwork, fits: int) -> Effort | None:
-    """The most effort that so many fits can have, or None if even the least is too much."""
-    if net.n * len(net.keys) > _MOST_SUMS:
-        return None
-    asked, effort = Questions(net), _FULL
-    while fits * Factors.work(asked, effort) > _MOST_WORK:
-        if effort.rank > _LIGHT.rank:
-            effort = replace(effort, rank=effort.rank // 2)
-        elif effort != _LIGHT:
-            effort = _LIGHT
-        else:
-            return None
-    return effort
-
-
-def _apart(cells: Cells) -> np.ndarray:
-    """The layers with the most hidden edges, where there are several layers to tell apart."""
-    hidden = np.bincount(cells.layer[cells.hidden])
-    most = np.argsort(-hidden, kind="stable")[: min(_MOST_APART, np.count_nonzero(hidden) - 1)]
-    return np.sort(most[hidden[most] >= _EDGES_APART])
+    states = {family: in_full(family) for family in passed}
+    inputs, values = at(np.arange(len(cells.key)), states)
+    widened = Examples(cells, examples.inputs + inputs, np.vstack([examples.values, values]))
+    return widened, {family.name: each[-1] for family, each in states.items()}

@@ -1,52 +1,38 @@
-"""What a ranker is asked: where its examples, inputs and candidates come from."""
+"""What a model is asked to learn: where its examples and its candidates come from."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from ..features._meaning import Input
 from ..network._indexed import IndexedNetwork
 from ..network._pairs import PairSpace
-from ._inputs import Inputs, Learnt, Source
+from ._cells import Cells, Round
+from ._inputs import Inputs
 from .candidates._non_edges import resembling
 from .candidates._pool import Pool, likely_pairs
-from .learning._model import Model
+from .learning._blend import Recipe
+from .learning._calibration import Calibration
 
-if TYPE_CHECKING:
-    from ._examples import Cells, Examples
-    from ._fitted import Fitted
-    from .learning._blend import Recipe
-
-TASKS: dict[str, type["Task"]] = {}  # by the name that a saved ranker gives
+TASKS: dict[str, type["Task"]] = {}  # by the name that a saved model gives
 
 
-@dataclass(frozen=True)
-class Round:
-    """One exercise: from `visible`, find the keys `found` in each layer, among `spaces`.
+class Listing(NamedTuple):
+    """A request for a list, and the scores that it got."""
 
-    All three are as `as_scored` gives them, so keys are of arcs if any layer is directed.
-    """
-
-    visible: IndexedNetwork
-    found: tuple[np.ndarray, ...]
-    spaces: tuple[PairSpace, ...]
-
-
-class Added(NamedTuple):
-    """What sources have learnt from the whole network, and their inputs at the rounds' cells."""
-
-    learnt: Learnt
-    inputs: list[Input]
-    values: np.ndarray
+    layers: list[int]
+    k: int
+    node: int | None
+    scores: np.ndarray
 
 
 @dataclass(frozen=True)
 class Task:
-    """A subclass's fields are saved with the ranker, so they are plain values."""
+    """A subclass's fields are saved with the model, so they are plain values."""
 
     name: ClassVar[str]
+    model_kind: ClassVar[str]  # it gets the families that have this in `default_in`
+    tries_optional_families: ClassVar[bool] = True
     # Whether a reason says how often pairs with the same paths are linked.
     tells_paths: ClassVar[bool] = True
 
@@ -58,14 +44,16 @@ class Task:
         """Whether a pair that is an edge already can be an answer."""
         return False
 
+    @property
+    def share(self) -> float:
+        """The share of the true links that the scores take to be still unknown."""
+        return 1.0
+
+    def is_sound(self) -> bool:
+        """Whether fields that come from a file are in their ranges."""
+        return True
+
     def rounds(self, net: IndexedNetwork, rng: np.random.Generator) -> list[Round]:
-        raise NotImplementedError
-
-    def learn(self, examples: "Examples", report: Callable[[float], None]) -> Added | None:
-        """Further inputs for the examples, from sources that have to learn first."""
-        return None
-
-    def sources(self, inputs: Inputs) -> list[Source]:
         raise NotImplementedError
 
     def candidates(self, inputs: Inputs, spaces: tuple[PairSpace, ...]) -> Pool:
@@ -81,20 +69,18 @@ class Task:
         """
         return resembling(inputs, self.candidates(inputs, exercise.spaces), rate, rng)
 
-    def recipe(self, net: IndexedNetwork, cells: "Cells") -> "Recipe":
+    def recipe(self, net: IndexedNetwork, cells: Cells) -> Recipe:
         """How these examples are to be trained on."""
         raise NotImplementedError
 
-    def calibrated(self, model: Model, cells: "Cells", held: np.ndarray) -> Model:
-        """The model with honest scores. `held` is each cell's log-odds from an unseen fit."""
-        return model
+    def calibration(self, cells: Cells, out_of_fold: np.ndarray) -> Calibration:
+        """What turns the cells' out-of-fold log-odds into those that users are given."""
+        raise NotImplementedError
 
-    def for_new_nodes(self, net: IndexedNetwork) -> "Task | None":
-        """The task whose model scores the pairs of nodes without edges, if those need their own."""
+    def for_new_nodes(self) -> "Task | None":
+        """The task of a second model for the pairs of nodes without edges, if those need one."""
         return None
 
-    def outlook(
-        self, fitted: "Fitted", layers: list[int], k: int, node: int | None, scores: np.ndarray
-    ) -> dict[str, Any]:
+    def outlook(self, net: IndexedNetwork, hold_out: Cells, listing: Listing) -> dict[str, Any]:
         """`expected_precision`, `chance`, `better_than_chance` and `summary` for a list."""
         raise NotImplementedError

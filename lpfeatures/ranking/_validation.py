@@ -1,4 +1,4 @@
-"""What the inner hold-out says about a list: the same request, replayed on the rounds."""
+"""What the out-of-fold predictions say about a list: the same request, replayed on the rounds."""
 
 from collections.abc import Sequence
 
@@ -8,7 +8,10 @@ from scipy import special
 from ..network._indexed import IndexedNetwork
 from ..network._keys import contains, key_ends
 from ..network._pairs import PairSpace
-from ._examples import Cells
+from ._cells import Cells
+
+NO_BETTER = " That is no better than chance."
+TOO_FEW_HITS = " This list has too few hits to judge it alone, so the figure follows its scores."
 
 _LEVEL = 0.01  # of the test against chance
 

@@ -5,15 +5,20 @@ import tempfile
 import time
 from pathlib import Path
 
+from sklearn.utils.validation import check_is_fitted
+
 from .._errors import InputError
 from .._functions import portable
 from .._version import __version__
 from ..network._multiplex import indexed
 from ..ranking._forecaster import LinkForecaster
 from ..ranking._ranker import LinkRanker
+from ..ranking.storage._model import can_be_stored
 from ..results._traits import traits_of
 from ._runs import network_params
 from ._store import open_store
+
+_FUNCTIONS = ("scores", "pair_features")  # the parameters that hold a user's code
 
 # This is stored with the model, in place of a pickle of it. It uses public names only, so that
 # later releases can load it.
@@ -31,9 +36,13 @@ import lpfeatures as lp
 
 class Ranker(mlflow.pyfunc.PythonModel):
     def load_context(self, context):
-        own = context.artifacts.get("scores")
-        more = {"scores": pickle.loads(Path(own).read_bytes())} if own else {}
-        self.ranker = lp.CLASS.load(context.artifacts["ranker"], **more)
+        stored = {name: Path(file) for name, file in context.artifacts.items()}
+        if "pickle" in stored:
+            self.ranker = pickle.loads(stored["pickle"].read_bytes())["ranker"]
+        else:
+            names = stored.keys() & {"scores", "pair_features"}
+            own = {name: pickle.loads(stored[name].read_bytes()) for name in names}
+            self.ranker = lp.CLASS.load(stored["ranker"], **own)
 
     def predict(self, context, model_input: pd.DataFrame, params=None):
         table = pd.DataFrame(model_input)
@@ -65,15 +74,14 @@ def log_ranker(
             f"Expected a fitted LinkRanker or LinkForecaster, not a {type(ranker).__name__}."
         )
     with tempfile.TemporaryDirectory() as scratch:
-        file, script, folder = (
-            Path(scratch, x) for x in ("ranker.npz", "ranker_model.py", "model")
-        )
-        ranker.save(file)
+        script, folder = Path(scratch, "ranker_model.py"), Path(scratch, "model")
         script.write_text(_SCRIPT.replace("CLASS", kind.__name__), encoding="utf-8")
-        artifacts, params = {"ranker": str(file)}, ranker.get_params()
-        if scores := params.pop("scores", None):
-            (pickled := Path(scratch, "scores.pkl")).write_bytes(pickle.dumps(portable(scores)))
-            artifacts["scores"], params["scores"] = str(pickled), ", ".join(scores)
+        artifacts, params = _write_artifacts(ranker, Path(scratch)), ranker.get_params(deep=False)
+        for name in _FUNCTIONS:
+            if functions := params.pop(name, None):
+                params[name] = ", ".join(functions)
+        if (learner := params.pop("learner")) is not None:
+            params["learner"] = " ".join(repr(learner).split())
         store = open_store(tracking_uri, experiment)
         store.connect()
         with store.session():
@@ -83,7 +91,7 @@ def log_ranker(
                 str(folder),
                 python_model=str(script),
                 artifacts=artifacts,
-                pip_requirements=[f"lpfeatures>={__version__}"],
+                pip_requirements=[f"lpfeatures=={__version__}"],
             )
             run_id, status = store.create_run(name, {}), "FAILED"
             try:
@@ -94,3 +102,18 @@ def log_ranker(
             finally:
                 store.client.set_terminated(run_id, status)
     return uri
+
+
+def _write_artifacts(ranker: LinkRanker | LinkForecaster, folder: Path) -> dict[str, str]:
+    """The model's file and pickles of the user's functions, or for other learners one pickle."""
+    check_is_fitted(ranker)
+    params = ranker.get_params(deep=False)
+    artifacts, pickled = {}, {"pickle": {"ranker": ranker}}
+    if can_be_stored(params["learner"]):
+        artifacts["ranker"] = str(folder / "ranker.npz")
+        ranker.save(artifacts["ranker"])
+        pickled = {name: params[name] for name in _FUNCTIONS if params.get(name)}
+    for name, value in pickled.items():
+        artifacts[name] = str(folder / f"{name}.pkl")
+        Path(artifacts[name]).write_bytes(pickle.dumps(portable(value)))
+    return artifacts

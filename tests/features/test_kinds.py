@@ -16,7 +16,7 @@ from sklearn.preprocessing import StandardScaler
 
 import lpfeatures as lp
 from lpfeatures.features._sets import feature_sets, make_transformer
-from lpfeatures.features.families._attributes import Attributes
+from lpfeatures.features.families.attributes._columns import Attributes, learn_attributes
 from lpfeatures.network._multiplex import indexed
 from tests import networks, reference
 
@@ -207,7 +207,8 @@ def test_many_numbers_give_their_cosine_and_for_the_ranker_their_principal_compo
     table = pd.DataFrame(numbers).add_prefix("x").rename_axis("id").reset_index()
     net = lp.Multiplex.from_edges([(0, 1, "x"), (0, 60, "x")], range(61), node_table=table)
     u, v = np.arange(59), np.arange(1, 60)
-    got = {x.name: values for x, values in Attributes(indexed(net), True).columns(None, u, v)}
+    attributes = Attributes(indexed(net), True, learn_attributes(indexed(net), compact=True))
+    got = {x.name: values for x, values in attributes.columns(None, u, v)}
     standard = StandardScaler().fit_transform(numbers)
     assert len(got) == 12 * 3 + 2 + 1
     assert_allclose(got["numbers_cosine"], cosine_similarity(standard)[u, v], atol=1e-5)

@@ -24,6 +24,12 @@ def rows(nodes, times, least):
     return st.lists(row.map(lambda x: (*x[0], *x[1:])), min_size=least, max_size=25)
 
 
+def strengths(network, layer, pairs):
+    """A user's own feature, which reads the weights and the rows of the network that it gets."""
+    matrix, nodes = network.to_scipy()[layer], list(network.nodes)
+    return len(network.events()) + matrix.sum(axis=1)[[nodes.index(x) for x in pairs["source"]]]
+
+
 def features(rows, directed, labels):
     """Each transformer's features of all pairs of old nodes at the cut."""
     X = pd.DataFrame([(u, v, CUT) for u in OLD for v in OLD if u != v])
@@ -38,7 +44,8 @@ def features(rows, directed, labels):
             node_table=TABLE,
         )
         kinds = [x for x in TRANSFORMERS if directed or x is not lp.DirectionFeatures]
-        steps = [kind(net, "a").set_output(transform="pandas") for kind in kinds]
+        steps = [kind(net, "a", *[strengths] * (kind is lp.FunctionFeatures)) for kind in kinds]
+        steps = [step.set_output(transform="pandas") for step in steps]
         return {type(step).__name__: step.fit_transform(X, y) for step in steps}
 
 

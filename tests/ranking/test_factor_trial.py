@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import lpfeatures as lp
+from lpfeatures.features.families.factors import _family
 from lpfeatures.features.families.factors._columns import Factors
 from lpfeatures.features.families.factors._training import Effort, Questions
 from lpfeatures.network._multiplex import indexed
@@ -20,9 +21,10 @@ TRAIN, TEST = networks.clans()
 def fit_on_clans(n_jobs):
     """With the factors whatever they add, and little of the effort that a real network gets."""
     with pytest.MonkeyPatch.context() as patch:
-        for name, value in (("_BEYOND_LUCK", -1), ("_WORTH_KEEPING", -1), ("_EDGES_APART", 20)):
+        for name, value in (("_BEYOND_LUCK", -1), ("_WORTH_KEEPING", -1)):
             patch.setattr(_selection, name, value)
-        patch.setattr(_selection, "_FULL", Effort(32, 6))
+        patch.setattr(_family, "_EDGES_APART", 20)
+        patch.setattr(_family, "_FULL", Effort(32, 6))
         patch.setattr(_task, "_ENOUGH_EDGES", 100)
         return lp.LinkRanker(n_jobs=n_jobs).fit(lp.Multiplex.from_edges(TRAIN, directed=True))
 
@@ -45,7 +47,7 @@ def test_factors_give_the_same_scores_on_two_threads_and_from_a_file(with_factor
 def test_a_file_whose_factors_are_cut_short_is_refused(with_factors, tmp_path):
     with_factors.save(tmp_path / "r.npz")
     arrays = dict(np.load(tmp_path / "r.npz"))
-    arrays["learnt_factor_nodes"] = arrays["learnt_factor_nodes"][:-1]
+    arrays["state.factors.nodes"] = arrays["state.factors.nodes"][:-1]
     np.savez(tmp_path / "r.npz", **arrays)
     with pytest.raises(lp.InputError, match="damaged"):
         lp.LinkRanker.load(tmp_path / "r.npz")
@@ -54,7 +56,8 @@ def test_a_file_whose_factors_are_cut_short_is_refused(with_factors, tmp_path):
 def test_where_the_factors_decide_the_reason_names_edges_of_that_layer(with_factors):
     ranker = pickle.loads(pickle.dumps(with_factors))
     model = ranker._fitted.model
-    model.linear[:], model.output[:] = [name == "factor_fit_first" for name in model.names], 0
+    model.learner.linear_[:] = [name == "factor_fit_first" for name in model.names]
+    model.learner.output_[:] = 0
     for row in ranker.explain(None, ranker.top(k=10)).itertuples():
         named = re.findall(r"(\d+) -(\d)-> (\d+)", row.reason.partition("similar linked pairs")[2])
         assert len(named) == 2
@@ -75,10 +78,9 @@ def test_on_noise_the_trial_drops_both_sources_though_the_factors_learn_it_by_he
 
 def test_the_effort_shrinks_to_the_budget_and_then_to_nothing(monkeypatch):
     net = indexed(lp.Multiplex.from_edges(TRAIN, directed=True))
-    monkeypatch.setattr(
-        _selection, "_MOST_WORK", 2 * Factors.work(Questions(net), _selection._FULL)
-    )
-    ranks = [getattr(_selection._affordable(net, fits), "rank", 0) for fits in (2, 3, 30, 40)]
+    monkeypatch.setattr(_family, "_MOST_WORK", 2 * Factors.work(Questions(net), _family._FULL))
+    efforts = (_family.FactorFamily().efforts(net, fits) for fits in (2, 3, 30, 40))
+    ranks = [both[1].rank if both else 0 for both in efforts]
     assert ranks == [256, 128, 32, 0]
 
 

@@ -10,8 +10,8 @@ from lpfeatures.evaluation._baselines import BaselinePlan
 from lpfeatures.evaluation._forecaster_rows import forecaster_rows
 from lpfeatures.features.families.temporal._columns import TemporalInputs
 from lpfeatures.network._multiplex import indexed
-from lpfeatures.ranking.forecast._sampling import Guesses
-from lpfeatures.ranking.forecast._windows import lessons
+from lpfeatures.ranking.forecast._sampling import Proposals
+from lpfeatures.ranking.forecast._windows import training_windows
 from tests import networks
 
 START, HOUR = pd.Timestamp("2020-01-01"), pd.Timedelta("1h")
@@ -143,7 +143,7 @@ def test_a_large_network_is_searched_among_drawn_pairs_that_hold_the_best(model,
 @pytest.mark.parametrize("directed", [False, True])
 def test_a_pair_is_drawn_as_often_as_its_stated_chance(directed):
     net, rng = indexed(networks.timed(SMALL, directed=directed)), np.random.default_rng(0)
-    mixture = Guesses(TemporalInputs(net, repeats=True)).of_layer(0, net.spaces[0], 300)
+    mixture = Proposals(TemporalInputs(net, repeats=True)).of_layer(0, net.spaces[0], 300)
     keys, drawn = np.unique(
         np.hstack([mixture.sample(rng) for _ in range(400)]), return_counts=True
     )
@@ -155,7 +155,7 @@ def test_a_pair_is_drawn_as_often_as_its_stated_chance(directed):
 
 
 def test_the_back_test_learns_only_from_windows_that_ended_before_it():
-    windows, parts, tested = lessons(indexed(networks.timed(ROWS)), None, False)
+    windows, parts, tested = training_windows(indexed(networks.timed(ROWS)), None, False)
     learnt = [window.end for window, part in zip(windows, parts, strict=True) if part]
     assert tested >= 2
     assert max(learnt) <= min(window.start for window in windows[:tested])

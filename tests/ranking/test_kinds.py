@@ -10,6 +10,7 @@ from sklearn.metrics import roc_auc_score
 import lpfeatures as lp
 from lpfeatures.evaluation._baselines import BaselinePlan
 from lpfeatures.evaluation._ranker_rows import ranker_rows
+from lpfeatures.features.families._family import Visible
 from lpfeatures.features.families._two_mode import TwoMode
 from lpfeatures.heuristics._scorer import ScoreOptions, Scorer
 from lpfeatures.network._multiplex import indexed
@@ -125,7 +126,7 @@ def test_a_node_that_is_only_in_the_table_is_scored_from_its_attributes():
     beside = np.isin((team[new] - team[old]) % 5, (1, 4))
     assert roc_auc_score(beside, ranker.score_pairs("x", np.c_[new, old])) > 0.95
     best = ranker.top(node=95, k=10)
-    assert set(best["target"] % 5) <= {1, 4} and "hiding whole nodes" in best.attrs["summary"]
+    assert set(best["target"] % 5) <= {1, 4} and "new node's links" in best.attrs["summary"]
     assert best.attrs["expected_precision"] == pytest.approx(0.4, abs=0.12)
 
 
@@ -133,7 +134,7 @@ def test_ease_and_the_svd_follow_their_formulas():
     X = (np.random.default_rng(0).random((30, 12)) < 0.4).astype(float)
     net = indexed(lp.Multiplex.from_scipy(X, two_mode=True))
     user, item = np.divmod(np.arange(X.size), 12)
-    columns = TwoMode(Scorer(net, ScoreOptions())).columns(np.array([0]), user, 30 + item)
+    columns = TwoMode(Visible(Scorer(net, ScoreOptions()))).columns(np.array([0]), user, 30 + item)
     got = {meaning.name: values.reshape(X.shape) for meaning, values in columns}
     penalty = 8 * X.sum(axis=0).mean()
     for column in range(12):

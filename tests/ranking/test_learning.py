@@ -5,11 +5,13 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import roc_auc_score
 
 import lpfeatures as lp
+from lpfeatures.features.families._table import FAMILIES
 from lpfeatures.heuristics._scorer import ScoreOptions
 from lpfeatures.network._multiplex import indexed
 from lpfeatures.ranking._examples import make_examples
-from lpfeatures.ranking.learning._model import Model
-from lpfeatures.ranking.learning._solvers import Units, hidden_layer, logistic
+from lpfeatures.ranking._inputs import FittedFamily, Inputs
+from lpfeatures.ranking.learning._blend import BlendClassifier
+from lpfeatures.ranking.learning._solvers import Units, logistic, residual_network
 from lpfeatures.ranking.missing._task import FOLDS, MissingLinks
 
 from .. import networks
@@ -28,11 +30,11 @@ def test_the_logistic_fit_is_scikit_learns_less_the_inputs_that_a_bound_rules_ou
     np.testing.assert_allclose(got, expected, atol=1e-3)
 
 
-def test_the_hidden_layer_learns_what_no_linear_score_can():
+def test_the_neural_network_learns_what_no_linear_score_can():
     rng = np.random.default_rng(0)
     z = rng.standard_normal((20_000, 2), np.float32)
     y = z[:, 0] * z[:, 1] > 0
-    hidden, offsets, output = hidden_layer(
+    hidden, offsets, output = residual_network(
         z, y, np.ones(len(y)), np.zeros(len(y), "f4"), rng, Units()
     )
     assert roc_auc_score(y, np.maximum(z @ hidden.T + offsets, 0) @ output) > 0.95
@@ -42,12 +44,12 @@ def test_the_log_odds_follow_the_formula_and_the_contributions_add_up_to_them():
     rng = np.random.default_rng(0)
     shapes = 3, (4, 3), 4, 4, (3, 700)
     linear, hidden, offsets, output, z = (rng.standard_normal(x, np.float32) for x in shapes)
-    model = Model(("a", "b", "layer_c"), linear, linear, 0.5, linear, hidden, offsets, output)
+    model = BlendClassifier.of_weights(0.5, linear, hidden, offsets, output)
 
     def formula(z):
         return 0.5 + linear @ z + output @ np.maximum(hidden @ z + offsets[:, None], 0)
 
-    np.testing.assert_allclose(model.log_odds(z), formula(z), atol=1e-5)
+    np.testing.assert_allclose(model.decision_function(z.T), formula(z), atol=1e-5)
     average = formula(z * [[0], [0], [1]])
     np.testing.assert_allclose(
         model.contributions(z, np.array([False, False, True])).sum(axis=0),
@@ -61,7 +63,11 @@ def test_examples_hide_each_edge_once_and_their_weights_stand_for_all_non_edges(
     options = ScoreOptions(heuristics="cn")
     task, rng = MissingLinks(), np.random.default_rng(0)
     rounds = task.rounds(indexed(net), rng)
-    cells, inputs, values = make_examples(task, rounds, options, rng, 1, lambda share: None)
+    families = [FittedFamily(FAMILIES[name], {}) for name in ("heuristics", "extra", "components")]
+    examples = make_examples(
+        task, rounds, lambda visible: Inputs(visible, options, 1, families), rng, lambda share: None
+    )
+    cells, inputs, values = examples.cells, examples.inputs, examples.values
     names = [x.name for x in inputs]
     for layer, label in enumerate(net.layers):
         edges, here = net.edges(label) @ [200, 1], cells.layer == layer

@@ -80,6 +80,11 @@ def test_a_file_of_format_1_still_gives_the_scores_it_gave_when_written():
         lambda f: rewrite(f, {"format": "something else"}),
         lambda f: rewrite(f, {"nodes": [0, 1, 2]}),
         lambda f: rewrite(f, linear=np.zeros(3)),
+        lambda f: rewrite(f, {"intercept": float("nan")}),
+        lambda f: rewrite(f, scale=0 * np.load(f)["scale"]),
+        lambda f: rewrite(f, {"calibration": {"slope": -1.0}}),
+        lambda f: rewrite(f, {"calibration": {"bends": [[0.0, float("nan")]]}}),
+        lambda f: rewrite(f, {"task_options": {"missing_share": 7}}),
         lambda f: rewrite(f, linear=np.array([{}], dtype=object)),
     ],
 )
@@ -90,8 +95,8 @@ def test_a_cut_off_or_foreign_file_is_refused(file, spoil):
 
 
 def test_a_newer_file_asks_for_an_upgrade(file):
-    rewrite(file, {"version": 3})
-    with pytest.raises(lp.InputError, match=r"newer format 3.*Upgrade"):
+    rewrite(file, {"version": 4})
+    with pytest.raises(lp.InputError, match=r"newer format 4.*Upgrade"):
         lp.LinkRanker.load(file)
 
 

@@ -1,6 +1,6 @@
 """What direction adds: the reverse arc, the other ways through a neighbour, and both degrees."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,12 +11,10 @@ from ...heuristics._scorer import Scorer
 from ...heuristics._walks import three_steps
 from ...network._indexed import IndexedNetwork
 from ...network._keys import contains, key_ends
-from ...network._multiplex import indexed
-from .._base import ColumnSource, HidingTransformer
 from .._ends import by_end
-from .._matrix import NamedColumns
 from .._meaning import COMMON_NEIGHBOURS, LONGER_PATHS, OTHER_LINKS, OWN_LINKS, Input, Named
 from .._names import safe_names
+from ._family import RANKER, RUN, Family, PairColumns, Settings, State, Visible
 
 REVERSE = "the link the other way"
 REVERSE_ELSEWHERE = "links the other way in other layers"
@@ -25,8 +23,8 @@ REVERSE_ELSEWHERE = "links the other way in other layers"
 class Direction:
     """The inputs of arcs u -> v. `graphs` are the scorer's, but for edges hidden from a target."""
 
-    def __init__(self, scorer: Scorer, graphs: Sequence[Graph] | None = None) -> None:
-        self._scorer, self._graphs = scorer, scorer.graphs if graphs is None else graphs
+    def __init__(self, scorer: Scorer, graphs: Sequence[Graph]) -> None:
+        self._scorer, self._graphs = scorer, graphs
         self._memo = Memo()
 
     def columns(self, layers: np.ndarray, u: np.ndarray, v: np.ndarray) -> Named:
@@ -104,52 +102,31 @@ def _two_sided(graph: Graph) -> Graph:
     return Graph(u * 2 * graph.n + graph.n + v, 2 * graph.n, graph.settings)
 
 
-class DirectionFeatures(HidingTransformer):
-    """What direction adds to the 42 heuristics, which follow the arcs from source to target.
+class DirectionFamily(Family):
+    name, default_in = "direction", (RANKER, RUN)
+    lacking = "no direction. Read it with directed=True (--directed)"
 
-    - `reverse`: whether the layer has the arc the other way. `reverse__lunch`: whether that layer
-      has. The `_returned` columns weigh them by how often such an arc is returned in this layer.
-    - cn, ra and jc over the other three ways through a neighbour w: `_both_to` (u -> w <- v),
-      `_both_from` (u <- w -> v) and `_back` (v -> w -> u). `l3_alike` follows u -> a <- b -> v.
-    - Each end's out- and in-degree, here and in the other layers.
-
-    For an undirected target layer each column comes as the `_low` and the `_high` of both ways
-    round. The parameters, and the protection from leaks, are those of `AllFeatures`.
-
-    Examples
-    --------
-    >>> import lpfeatures as lp
-    >>> net = lp.Multiplex.from_edges([("a", "b", "x"), ("b", "c", "x")], directed=True)
-    >>> step = lp.DirectionFeatures(net, "x").set_output(transform="pandas")
-    >>> step.fit_transform([("b", "a"), ("c", "a")])[["reverse", "cn_back"]].to_numpy().tolist()
-    [[1.0, 0.0], [0.0, 1.0]]
-    """
-
-    _lacking = "no direction. Read it with directed=True (--directed)"
-
-    @staticmethod
-    def suits(net: IndexedNetwork) -> bool:
+    def suits(self, net: IndexedNetwork) -> bool:
         return any(net.directed)
 
-    def _view(self, net: IndexedNetwork, layer: int) -> IndexedNetwork:
+    def view(self, net: IndexedNetwork, layer: int) -> IndexedNetwork:
         return net.as_arcs
 
-    def _columns(self, scorer: Scorer, layer: int) -> ColumnSource:
-        directed = indexed(self.network).directed[layer]
+    def learn(self, net: IndexedNetwork, settings: Settings) -> State:
+        return {"directed": list(settings.directed)}
 
-        def prepare(graphs: list[Graph]) -> Callable[[np.ndarray, np.ndarray], Named]:
-            direction = Direction(scorer, graphs)
+    def derive(self, visible: Visible, state: State) -> Direction:
+        return Direction(visible.scorer, visible.graphs)
 
-            def of_arcs(u: np.ndarray, v: np.ndarray) -> Named:
-                yield from (
-                    x for x in direction.columns(np.array([layer]), u, v) if not x[0].of_layer
-                )
-                yield from direction.by_layer(layer, u, v)
+    def derive_for_layer(self, visible: Visible, state: State, layer: int) -> PairColumns:
+        direction = self.derive(visible, state)
 
-            def of_pairs(u: np.ndarray, v: np.ndarray) -> Named:
-                for (meaning, forth), (_, back) in zip(of_arcs(u, v), of_arcs(v, u), strict=True):
-                    yield from by_end(meaning, forth, back, directed=False)
+        def of_arcs(u: np.ndarray, v: np.ndarray) -> Named:
+            yield from (x for x in direction.columns(np.array([layer]), u, v) if not x[0].of_layer)
+            yield from direction.by_layer(layer, u, v)
 
-            return of_arcs if directed else of_pairs
+        def of_pairs(u: np.ndarray, v: np.ndarray) -> Named:
+            for (meaning, forth), (_, back) in zip(of_arcs(u, v), of_arcs(v, u), strict=True):
+                yield from by_end(meaning, forth, back, directed=False)
 
-        return NamedColumns(scorer, layer, prepare)
+        return of_arcs if state["directed"][layer] else of_pairs

@@ -8,9 +8,10 @@ from scipy import linalg, sparse
 from sklearn.utils.extmath import randomized_svd
 
 from ..._runtime import Memo, kernel, serial_blas
-from ...heuristics._scorer import Scorer
+from ...network._indexed import IndexedNetwork
 from ...network._keys import key_ends
 from .._meaning import Input, Named
+from ._family import FORECASTER, RANKER, Family, State, Visible
 
 _EVIDENCE = "nodes with similar links"
 
@@ -43,8 +44,9 @@ class _Layer:
 class TwoMode:
     """In a layer that is not two-mode, every input is 0."""
 
-    def __init__(self, scorer: Scorer) -> None:
-        self._scorer, self._memo = scorer, Memo()
+    def __init__(self, visible: Visible) -> None:
+        self._graphs, self._spaces = visible.graphs, visible.scorer.network.spaces
+        self._memo = Memo()
 
     def columns(self, layers: np.ndarray, u: np.ndarray, v: np.ndarray) -> Named:
         ease = np.zeros((len(_EASES), len(layers), len(u)))
@@ -62,7 +64,7 @@ class TwoMode:
 
     @serial_blas()
     def _fit(self, layer: int) -> _Layer | None:
-        graph, sides = self._scorer.graphs[layer].folded, self._scorer.network.spaces[layer].sides
+        graph, sides = self._graphs[layer].folded, self._spaces[layer].sides
         if sides is None or len(graph.keys) == 0:
             return None
         n, active = graph.n, graph.degree > 0
@@ -85,6 +87,17 @@ class TwoMode:
         matrix = sparse.csr_array(whole[:, regressed])
         fits = [_ease(matrix, kind) for kind in _EASES.values()]
         return _Layer(on_columns, matrix, place, np.stack(fits, axis=2), factors)
+
+
+class TwoModeFamily(Family):
+    name, default_in, by_layer = "two_mode", (RANKER, FORECASTER), True
+    lacking = "no two-mode layer. Read it with two_mode=True (--two-mode), or give node types"
+
+    def suits(self, net: IndexedNetwork) -> bool:
+        return any(space.two_mode for space in net.spaces)
+
+    def derive(self, visible: Visible, state: State) -> TwoMode:
+        return TwoMode(visible)
 
 
 def _ease(matrix: sparse.csr_array, kind: _Ease) -> np.ndarray:

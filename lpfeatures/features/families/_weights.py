@@ -4,7 +4,7 @@ A weight w counts as sign(w) ln(1 + |w| / g), where g is the geometric mean of t
 layer's visible weights. So the unit does not matter, no tail dominates, and all stays finite.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -15,11 +15,10 @@ from ...heuristics._graph import Graph
 from ...heuristics._scorer import Scorer
 from ...network._indexed import IndexedNetwork
 from ...network._keys import locate
-from .._base import ColumnSource, HidingTransformer
 from .._ends import by_end
-from .._matrix import NamedColumns
 from .._meaning import Input, Named
 from .._names import safe_names
+from ._family import RANKER, RUN, Family, PairColumns, State, Visible
 
 STRENGTHS = "the weight of its ends' links"
 STRONG_TIES = "strong ties through other nodes"
@@ -32,8 +31,8 @@ _LARGEST_LOG = 600.0  # of a weight over the mean, so that a sum of any number o
 class Weighted:
     """The inputs of pairs. `graphs` are the scorer's, but for edges hidden from a target."""
 
-    def __init__(self, scorer: Scorer, graphs: Sequence[Graph] | None = None) -> None:
-        self._scorer, self._graphs = scorer, scorer.graphs if graphs is None else graphs
+    def __init__(self, scorer: Scorer, graphs: Sequence[Graph]) -> None:
+        self._scorer, self._graphs = scorer, graphs
         self._memo = Memo()
 
     def columns(self, layers: np.ndarray, u: np.ndarray, v: np.ndarray) -> Named:
@@ -186,40 +185,21 @@ def _weighted_walks(
                 out[position, 4] += second[b] * through[b, 2] * weight_back[j]
 
 
-class WeightFeatures(HidingTransformer):
-    """What weights add to the 42 heuristics, which ignore them.
+class WeightFamily(Family):
+    name, default_in = "weights", (RANKER, RUN)
+    lacking = "no weights. Read it with weighted=True (--weighted)"
 
-    - Each end's `strength` (the logarithm of its summed weights) and `mean_weight`.
-    - `weighted_cn`, `_ra`, `_aa`, `_pa`, `_cosine` and `_l3`. The last two keep the signs.
-    - `weight__lunch`: the pair's weight in that layer. In a directed layer, also the reverse's.
-
-    A weight w counts as sign(w) ln(1 + |w| / g), where g is the geometric mean size of its layer's
-    weights. The parameters, and the protection from leaks, are those of `AllFeatures`: a hidden
-    edge takes its weight with it, out of g too.
-
-    Examples
-    --------
-    >>> import lpfeatures as lp, pandas as pd
-    >>> rows = pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"], "weight": [5, 5]})
-    >>> step = lp.WeightFeatures(lp.Multiplex.from_edges(rows, weighted=True), "1")
-    >>> step.set_output(transform="pandas").fit_transform([("a", "c")])["weighted_ra"].tolist()
-    [0.5]
-    """
-
-    _lacking = "no weights. Read it with weighted=True (--weighted)"
-
-    @staticmethod
-    def suits(net: IndexedNetwork) -> bool:
+    def suits(self, net: IndexedNetwork) -> bool:
         return net.weights is not None
 
-    def _columns(self, scorer: Scorer, layer: int) -> ColumnSource:
-        def prepare(graphs: list[Graph]) -> Callable[[np.ndarray, np.ndarray], Named]:
-            weighted = Weighted(scorer, graphs)
+    def derive(self, visible: Visible, state: State) -> Weighted:
+        return Weighted(visible.scorer, visible.graphs)
 
-            def columns(u: np.ndarray, v: np.ndarray) -> Named:
-                yield from weighted.columns(np.array([layer]), u, v)
-                yield from weighted.by_layer(layer, u, v)
+    def derive_for_layer(self, visible: Visible, state: State, layer: int) -> PairColumns:
+        weighted = self.derive(visible, state)
 
-            return columns
+        def columns(u: np.ndarray, v: np.ndarray) -> Named:
+            yield from weighted.columns(np.array([layer]), u, v)
+            yield from weighted.by_layer(layer, u, v)
 
-        return NamedColumns(scorer, layer, prepare)
+        return columns

@@ -11,12 +11,11 @@ from ..._runtime import serial_blas
 from ...features._meaning import COMMON_NEIGHBOURS, OTHER_LAYERS, OWN_LINKS, Input
 from ...features.families._direction import REVERSE
 from ...features.families._weights import WEIGHT_BACK, WEIGHT_ELSEWHERE
-from ...features.families.factors._columns import SIMILAR_PAIRS
+from ...features.families.factors._columns import SIMILAR_PAIRS, Factors
 from ...features.families.patterns._columns import PATTERNS
 from ...heuristics._scorer import Scorer
 from ...network._keys import contains, key_ends
 from .._engine import Engine
-from .._selection import stored_factors
 from ._paths import PathWords, some
 
 EXPLANATION = ("other_layers", "common_neighbours", "inputs", "reason")
@@ -70,7 +69,7 @@ class _Reasons:
 
     def __init__(self, engine: Engine, layer: int) -> None:
         self._net, self._layer = engine.net, layer
-        self._factors = stored_factors(engine.net, engine.fitted.learnt)
+        self._factors = Factors(**x) if (x := engine.fitted.states.get("factors")) else None
         self._tells_paths = engine.fitted.task.tells_paths
 
     def of(

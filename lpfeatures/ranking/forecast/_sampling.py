@@ -1,6 +1,6 @@
-"""Cheap guesses at which pairs link next, from which examples and candidates are drawn.
+"""Proposal distributions, from which a forecaster's examples and candidates are drawn.
 
-Each guess is a distribution over ordered pairs that can be both drawn from and evaluated. So a
+Each proposal is a distribution over ordered pairs that can be both drawn from and evaluated. So a
 drawn pair's chance is known, and no step looks at all pairs.
 """
 
@@ -20,7 +20,7 @@ _SPEED = "25"
 _STALE = 0.02  # what a link that has wholly decayed still counts, against 1 for a fresh one
 
 
-class _Guess(Protocol):
+class _Proposal(Protocol):
     total: float
 
     def draw(self, count: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]: ...
@@ -95,11 +95,11 @@ def _matrix(steps: Steps) -> sparse.csr_array:
 
 
 class Mixture(NamedTuple):
-    """About `draws` draws from `space`, and how many each guess makes."""
+    """About `draws` draws from `space`, and how many each proposal makes."""
 
     space: PairSpace
     draws: float
-    guesses: list[tuple[float, _Guess]]
+    proposals: list[tuple[float, _Proposal]]
 
     def sample(self, rng: np.random.Generator) -> np.ndarray:
         """Sorted keys. The counts are Poisson, so each pair is in or out on its own."""
@@ -107,7 +107,7 @@ class Mixture(NamedTuple):
         if space.count <= self.draws:
             ends += space.blocks(2**16)
         else:
-            ends += [guess.draw(rng.poisson(draws), rng) for draws, guess in self.guesses]
+            ends += [proposal.draw(rng.poisson(draws), rng) for draws, proposal in self.proposals]
         u, v = map(np.concatenate, zip(*ends, strict=True))
         admitted = space.admits(u, v)
         return distinct(space.keys(u[admitted], v[admitted]))
@@ -117,13 +117,15 @@ class Mixture(NamedTuple):
         if self.space.count <= self.draws:
             return np.ones(len(keys))
         u, v = key_ends(keys, self.space.n)
-        expected = sum(draws / guess.total * guess.mass(u, v) for draws, guess in self.guesses)
-        # An undirected layer's guesses are symmetric, and it takes a pair either way round.
+        expected = sum(
+            draws / proposal.total * proposal.mass(u, v) for draws, proposal in self.proposals
+        )
+        # An undirected layer's proposals are symmetric, and it takes a pair either way round.
         return -np.expm1(-(2 - self.space.directed) * expected)
 
 
-class Guesses:
-    """The mixture of guesses for each layer of a past."""
+class Proposals:
+    """The mixture of proposals for each layer of a past."""
 
     def __init__(self, inputs: TemporalInputs) -> None:
         self.inputs, self.history, self.net = inputs, inputs.history, inputs.net
@@ -137,8 +139,8 @@ class Guesses:
     def of_layer(self, layer: int, space: PairSpace, draws: float) -> Mixture:
         history, net = self.history, self.net
         out, into = (_liveliness(history.of_nodes(x)) for x in history.channels(layer))
-        # Each guess with its share. The first can reach any pair, and the rest the likely ones.
-        parts: list[tuple[float, _Guess]] = [
+        # Each proposal with its share. The first can reach any pair, and the rest the likely ones.
+        parts: list[tuple[float, _Proposal]] = [
             (3.0, _Product(_even(out) + self._anyone, _even(into) + self._anyone)),
             (1.0, _Product(out, into)),
             (0.5, _Product(out**2, into**2)),
@@ -148,19 +150,21 @@ class Guesses:
             own = history.sides_in(history.channels(layer)[0])
             keys = own.node.astype(np.int64) * net.n + own.other
             parts.append((1.5, _Listed(keys, _liveliness(history.measures[own.link].T), net.n)))
-        parts = [(share, guess) for share, guess in parts if guess.total > 0]
+        parts = [(share, proposal) for share, proposal in parts if proposal.total > 0]
         whole = sum(share for share, _ in parts)
-        return Mixture(space, draws, [(draws * share / whole, guess) for share, guess in parts])
+        return Mixture(
+            space, draws, [(draws * share / whole, proposal) for share, proposal in parts]
+        )
 
     @cached_property
     def _anyone(self) -> np.ndarray:
         return _even(_liveliness(self.history.of_nodes())) + _even(self.net.linked) / 2
 
     @cached_property
-    def _shared(self) -> list[tuple[float, _Guess]]:
-        """The guesses that are the same in every layer."""
+    def _shared(self) -> list[tuple[float, _Proposal]]:
+        """The proposals that are the same in every layer."""
         history, net, route = self.history, self.net, self.inputs.walks.anywhere
-        parts: list[tuple[float, _Guess]] = [(1.0, _Walked(route, x)) for x in ("ra", "l3")]
+        parts: list[tuple[float, _Proposal]] = [(1.0, _Walked(route, x)) for x in ("ra", "l3")]
         if len(net.keys) > 1 or any(net.directed):
             sides = history.sides
             keys = sides.node.astype(np.int64) * net.n + sides.other

@@ -1,34 +1,30 @@
 """The task of foreseeing links, learnt by cutting the history and looking at what came next."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Self
 
 import numpy as np
 
-from ..._errors import InputError
+from ..._errors import InputError, warn
 from ..._runtime import thread_map
-from ...features._sets import feature_sets
-from ...features.families._attributes import Attributes
-from ...features.families._two_mode import TwoMode
-from ...features.families.temporal._columns import TemporalInputs
-from ...features.families.temporal._history import row_count
+from ...features.families._family import FORECASTER, as_scored
 from ...network._indexed import IndexedNetwork
 from ...network._keys import distinct
 from ...network._pairs import PairSpace
 from ...sampling._windows import Window, default_horizon, future_split
-from .._examples import Cells
-from .._fitted import Fitted
-from .._inputs import Inputs, Source, as_scored
-from .._task import Round, Task
+from .._cells import Cells, Round
+from .._inputs import Inputs
+from .._task import Listing, Task
+from .._validation import percent
 from ..candidates._pool import MOST_CELLS, Pool
 from ..learning._blend import Recipe
-from ..learning._model import Model
-from ..learning._solvers import Units, logistic
+from ..learning._calibration import Calibration, straight
+from ..learning._solvers import Units
 from ._back_test import back_test
-from ._sampling import Guesses
-from ._windows import lessons
+from ._sampling import Proposals
+from ._windows import share_with_rows, training_windows
 
 # Draws of non-edges. More steady the weights, and cost about 1 KiB and 50 µs each.
 _DRAWS = 300_000  # over all rounds
@@ -39,10 +35,11 @@ _MOST_CANDIDATES = 4_000_000  # drawn on a large network. More find more of the 
 
 # Activity spans orders of magnitude, so all but its smallest fifth counts by its logarithm.
 _SCALE = partial(np.quantile, q=0.2)
-# No true link hides among a forecast's non-edges, so the hidden layer may be freer than a ranker's,
-# as far as there are links to learn from.
+# No true link hides among a forecast's non-edges, so the neural network may be freer than a
+# ranker's, as far as there are links to learn from.
 _UNITS, _MOST_STEPS, _LINKS_A_STEP, _LEAST_PENALTY, _PENALTY_TIMES_LINKS = 32, 4000, 3, 3.0, 15_000
-_CALIBRATION_PENALTY = np.array([100.0, 5.0])  # in links: they hold the slope at 1, the shift at 0
+_CALIBRATION_PENALTY = (100.0, 5.0)  # in links: they hold the slope at 1, the shift at 0
+_MOSTLY_EMPTY = 0.5  # where fewer horizons hold a row, the user is told
 
 
 def timed_layers(net: IndexedNetwork) -> list[int]:
@@ -52,27 +49,37 @@ def timed_layers(net: IndexedNetwork) -> list[int]:
 
 @dataclass(frozen=True)
 class FutureLinks(Task):
-    name = "future links"
+    name, model_kind = "future links", FORECASTER
     tells_paths = False  # how often such pairs are linked is not how often they link next
 
     horizon: float | str | None  # as it was asked for
     known: bool
     span: float  # the horizon on the network's clock
-    scale: int  # the rows that half-lives are shares of: the same at every cut, and after updates
-    two_mode: bool
-    windows: Sequence[Sequence[float]]  # this and the rest are `Lessons`
+    windows: Sequence[Sequence[float]]  # this and the next two are `TrainingWindows`
     parts: Sequence[int]
     tested: int
+    # The share of the spans of one horizon that hold any row. Only those were trained on.
+    filled: float = 1.0
 
     @classmethod
     def of(cls, net: IndexedNetwork, horizon: Any = None, known: bool = False) -> Self:
         clock = net.timed_by()
         span = None if horizon is None else clock.span(horizon)
-        planned = lessons(net, span, known)
-        if span is not None and not isinstance(horizon, str):
+        planned = training_windows(net, span, known)
+        if span is None:
+            return cls(None, known, default_horizon(net), *planned)
+        if (filled := share_with_rows(net, planned, span)) < _MOSTLY_EMPTY:
+            warn(
+                f"Only {percent(filled)} of the latest spans of {clock.words(span)} hold any row, "
+                "and the scores allow for that. If rows come in batches, a horizon of "
+                f"{clock.words(span / filled)} or more covers the next batch."
+            )
+        if not isinstance(horizon, str):
             horizon = f"{span!r}s" if clock.dates else span
-        two_mode = any(space.two_mode for space in net.spaces)
-        return cls(horizon, known, span or default_horizon(net), row_count(net), two_mode, *planned)
+        return cls(horizon, known, span, *planned, filled)
+
+    def is_sound(self) -> bool:
+        return 0 <= self.span < np.inf and 0 < self.filled <= 1
 
     @property
     def lists_known(self) -> bool:
@@ -88,23 +95,11 @@ class FutureLinks(Task):
             )
         return [Round(split.visible, split.hidden, split.spaces) for split in splits]
 
-    def temporal(self, inputs: Inputs) -> TemporalInputs:
-        made = partial(TemporalInputs, inputs.net, self.known, self.scale)
-        return inputs.scorer.cached(("temporal", self.known, self.scale), made)
-
-    def sources(self, inputs: Inputs) -> list[Source]:
-        sources = [self.temporal(inputs).columns]
-        if self.two_mode:
-            sources.append(TwoMode(inputs.scorer).columns)
-        if "attributes" in feature_sets(inputs.net):
-            sources.append(Attributes(inputs.net, inputs.scorer.directed).columns)
-        return [Source(columns, by_layer=True) for columns in sources]
-
-    def _shares(self, inputs: Inputs, draws: float) -> tuple[Guesses, list[tuple[int, float]]]:
-        """The guesses, and each timed layer with its share of the draws."""
-        guesses, layers = Guesses(self.temporal(inputs)), timed_layers(inputs.net)
-        pace = guesses.pace[layers] ** _PACE_POWER
-        return guesses, list(zip(layers, 1 + draws * pace / (pace.sum() or 1), strict=True))
+    def _shares(self, inputs: Inputs, draws: float) -> tuple[Proposals, list[tuple[int, float]]]:
+        """The proposals, and each timed layer with its share of the draws."""
+        proposals, layers = Proposals(inputs.derived("temporal")), timed_layers(inputs.net)
+        pace = proposals.pace[layers] ** _PACE_POWER
+        return proposals, list(zip(layers, 1 + draws * pace / (pace.sum() or 1), strict=True))
 
     def non_edges(
         self, inputs: Inputs, exercise: Round, rate: float, rng: np.random.Generator
@@ -112,11 +107,11 @@ class FutureLinks(Task):
         """By the links to be found, not by `rate`: a short window needs few."""
         found = min(sum(map(len, exercise.found)), _LINKS_THAT_COUNT)
         draws = min(_DRAWS / len(self.windows), _LEAST_DRAWS + _MOST_DRAWS_A_LINK * found)
-        guesses, shares = self._shares(inputs, max(draws, _LEAST_DRAWS_A_LINK * found))
+        proposals, shares = self._shares(inputs, max(draws, _LEAST_DRAWS_A_LINK * found))
 
         def draw(job: tuple[tuple[int, float], np.random.Generator]) -> tuple[np.ndarray, ...]:
             (layer, count), own_rng = job
-            mixture = guesses.of_layer(layer, exercise.spaces[layer], count)
+            mixture = proposals.of_layer(layer, exercise.spaces[layer], count)
             keys = mixture.sample(own_rng)
             return np.full(len(keys), layer), keys, 1 / mixture.chance(keys)
 
@@ -131,9 +126,9 @@ class FutureLinks(Task):
         space, affordable = PairSpace.union(list(seen.values())), MOST_CELLS / len(spaces)
         if space.count <= affordable:
             return Pool(space, inputs.block_size)
-        guesses, shares = self._shares(inputs, min(affordable, _MOST_CANDIDATES))
+        proposals, shares = self._shares(inputs, min(affordable, _MOST_CANDIDATES))
         rng = np.random.default_rng(0)  # a fitted model always searches the same pairs
-        keys = [guesses.of_layer(i, seen[i], count).sample(rng) for i, count in shares]
+        keys = [proposals.of_layer(i, seen[i], count).sample(rng) for i, count in shares]
         return Pool(space, inputs.block_size, distinct(np.concatenate(keys)))
 
     def recipe(self, net: IndexedNetwork, cells: Cells) -> Recipe:
@@ -148,19 +143,13 @@ class FutureLinks(Task):
         """Whether there are links to learn from in windows before the tested ones, and in those."""
         return len(set(np.array(self.parts)[cells.round[cells.hidden]] == 0)) == 2
 
-    def calibrated(self, model: Model, cells: Cells, held: np.ndarray) -> Model:
+    def calibration(self, cells: Cells, out_of_fold: np.ndarray) -> Calibration:
         """To the latest windows, since the pace of a network drifts."""
         latest = np.array(self.parts)[cells.round] == 0
-        centre, prior = held[cells.hidden].mean(), np.array([1.0, 0.0])
-        z = np.column_stack([held[latest] - centre, np.ones(latest.sum())])
-        prior[1], lowest = centre, np.array([0.25, -np.inf])
-        y, weight = cells.hidden[latest], cells.weight[latest]
-        slope, shift = logistic(z, y, weight, _CALIBRATION_PENALTY, lowest, prior, prior)
-        return model.rescaled(float(slope), float(shift - slope * centre))
+        given = out_of_fold[latest], cells.hidden[latest], cells.weight[latest]
+        centre = out_of_fold[cells.hidden].mean()
+        return replace(straight(*given, centre, _CALIBRATION_PENALTY, 0.25), ceiling=self.filled)
 
-    def outlook(
-        self, fitted: Fitted, layers: list[int], k: int, node: int | None, scores: np.ndarray
-    ) -> dict[str, Any]:
-        within = fitted.net.timed_by().words(self.span)
-        cuts = self.tested if self._back_tested(fitted.hold_out) else 0
-        return back_test(fitted.hold_out, fitted.net, cuts, layers, node, scores, within)
+    def outlook(self, net: IndexedNetwork, hold_out: Cells, listing: Listing) -> dict[str, Any]:
+        cuts = self.tested if self._back_tested(hold_out) else 0
+        return back_test(net, hold_out, listing, cuts, self.span, self.filled)

@@ -1,48 +1,45 @@
-"""From examples to a model: several candidates, blended by how they do on pairs they never saw.
+"""The default learner: a blend of logistic regressions, a small neural network and one heuristic.
 
 The real missing links sit among the examples' non-edges, and a flexible model would learn them by
-heart. So the candidates are linear and strongly penalised, the hidden layer only corrects them,
-and the best single heuristic stands beside them.
+heart. So the regressions are strongly regularised, the network only fits their residuals, and the
+best single heuristic stands beside them. Their weights come from out-of-fold predictions.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+from scipy.special import expit
+from sklearn.base import BaseEstimator, ClassifierMixin
 
-from ..._runtime import thread_map
+from ..._runtime import kernel, thread_map
 from ...features._meaning import Input
-from .._examples import Cells
-from ._model import LARGEST, Model, squash
-from ._solvers import Units, hidden_layer, logistic
+from ._solvers import Units, logistic, residual_network
 
-PARTS = 3  # of the pairs, each held out in turn. More train on more, and cost a fit each
+FOLDS = 3  # for the out-of-fold predictions. More train on more, and cost a fit each
 
 
 class _Linear(NamedTuple):
-    penalty: float  # a stiff candidate cannot learn noise, and a loose one can follow detail
+    penalty: float  # a strong one resists noise, and a weak one can follow detail
     bounded: bool  # evidence of closeness may only count for a pair
-    # The best heuristic goes unpenalised, so that the candidate shrinks towards it and not to 0.
+    # The best heuristic goes unpenalised, so that the regression shrinks towards it and not to 0.
     anchored: bool = False
 
 
 _LINEAR = (_Linear(300.0, True, anchored=True), _Linear(30.0, True), _Linear(10.0, False))
-# The blend that few examples fall back on: the linear ones, the hidden layer, the heuristic.
+# The blend that few examples fall back on: the linear ones, the network, the heuristic.
 _BLEND_PRIOR = (0.35, 0.65, 0.0, 0.0, 0.0)
 _BLEND_PENALTY = 30.0  # more keeps a small network nearer to that, and slows a large one's choice
 _FREE_PENALTY = 0.3  # just enough to keep the weight of a perfect input finite
-_INTERCEPT_PENALTY = 1e-3  # keeps it finite where all examples are of one class
-_SMALLEST_LAYER = 5  # hidden edges added to each size, so that a tiny layer does not weigh much
-_CONSTANT = 1e-4  # an input that spreads less gets no weight
-# Like layers differ only by what the rounds hid, and the whole network lies far outside that range.
-# So an input that describes the layer is never magnified beyond this spread.
-_LEAST_LAYER_SPREAD = 0.3
+INTERCEPT_PENALTY = 1e-3  # keeps it finite where all examples are of one class
 # Users read the top of a list. So below the log-odds that this quantile of the hidden edges has,
 # examples count less and less, down to a floor that keeps the rest of the order sound.
 _FOCUS_QUANTILE, _FOCUS_SLOPE, _FOCUS_FLOOR = 0.7, 0.5, 0.1
-_IDLE = 1e-4  # a hidden unit that can add less is dropped; the penalty leaves many so
+_IDLE = 1e-4  # a unit of the network that can add less is dropped; the penalty leaves many so
+
+
+_CELLS_A_PASS = 256  # so that they stay in the processor's cache
 
 
 class Recipe(NamedTuple):
@@ -53,138 +50,150 @@ class Recipe(NamedTuple):
     # A layer counts by this power of its size: 1 favours the large, and 0 the noise of the small.
     size_power: float = 0.5
     units: Units = Units()
-    part: np.ndarray | None = None  # of `PARTS`, each cell's. By default pairs are dealt at random
-    focused: bool = False  # the hidden layer and the blend attend to the top of the list
+    fold: np.ndarray | None = None  # of `FOLDS`, each cell's. By default pairs are dealt at random
+    focused: bool = False  # the network and the blend attend to the top of the list
 
 
 @dataclass(frozen=True)
-class _Examples:
+class TrainingSet:
     z: np.ndarray  # standardised, a row an example, with a last column of ones
     y: np.ndarray
     weight: np.ndarray
 
-    def rows(self, chosen: np.ndarray) -> "_Examples":
-        return _Examples(self.z[chosen], self.y[chosen], self.weight[chosen])
+    @classmethod
+    def of(cls, X: np.ndarray, y: np.ndarray, weight: np.ndarray) -> "TrainingSet":
+        z = np.ones((len(X), X.shape[1] + 1), np.float32)
+        z[:, :-1] = X
+        return cls(z, y, weight)
 
-    def focused(self, log_odds: np.ndarray) -> "_Examples":
+    def rows(self, chosen: np.ndarray) -> "TrainingSet":
+        return TrainingSet(self.z[chosen], self.y[chosen], self.weight[chosen])
+
+    def focused(self, log_odds: np.ndarray) -> "TrainingSet":
         """Weighed by the score alone, and so alike in both classes: the odds stay as they are."""
         if not self.y.any():
             return self
         below = np.minimum(log_odds - np.quantile(log_odds[self.y], _FOCUS_QUANTILE), 0)
         weight = self.weight * np.maximum(np.exp(_FOCUS_SLOPE * below), _FOCUS_FLOOR)
-        return _Examples(self.z, self.y, weight * self.weight[self.y].sum() / weight[self.y].sum())
+        return TrainingSet(
+            self.z, self.y, weight * self.weight[self.y].sum() / weight[self.y].sum()
+        )
 
     def base_rate(self) -> float:
         """As log-odds."""
         return float(np.log((self.weight[self.y].sum() + 1) / (self.weight[~self.y].sum() + 1)))
 
 
-def train(
-    cells: Cells,
-    inputs: list[Input],
-    values: np.ndarray,
-    seed: int,
-    threads: int,
-    recipe: Recipe,
-) -> tuple[Model, np.ndarray]:
-    """The model, and each cell's log-odds from candidates that never saw its pair.
+class BlendClassifier(ClassifierMixin, BaseEstimator):
+    """Its log-odds are ``intercept_ + X @ linear_ + max(X @ hidden_.T + offsets_, 0) @ output_``.
 
-    `values` has a row for each of `inputs`.
+    X is standardised. `inputs` says what its columns mean, and `best` is the column of the best
+    single heuristic.
     """
-    scale = _scales(values, recipe)
-    z, centre, spread = _standardise(squash(values, scale), np.array([x.of_layer for x in inputs]))
-    data = _Examples(z, cells.hidden, cells.weight * _layer_weights(cells, recipe.size_power))
-    rivals = [i for i, x in enumerate(inputs) if x.alone] or [0]
-    best = rivals[int(np.argmax([_mean_precision(cells, z[:, i]) for i in rivals]))]
-    linear = _linear(data, inputs, best, None)
-    rng = np.random.default_rng([seed, 1])
-    pairs, which = np.unique(cells.key, return_inverse=True)
-    part = rng.integers(PARTS, size=len(pairs))[which] if recipe.part is None else recipe.part
-    held = np.ones((len(z), len(_BLEND_PRIOR) + 1))
-    held[:, -2] = z[:, best]
 
-    def hold_out(item: tuple[int, np.random.Generator]) -> list[np.ndarray]:
-        inside = part == item[0]
-        rest, unseen = data.rows(~inside) if not inside.all() else data, z[inside]
-        fits = _linear(rest, inputs, best, linear).astype(np.float32)
-        base = rest.z @ fits.mean(axis=0)
-        rest = rest.focused(base) if recipe.focused else rest
-        hidden, offsets, output = hidden_layer(
-            rest.z[:, :-1], rest.y, rest.weight, base, item[1], recipe.units
-        )
-        held[inside, : len(fits)] = unseen @ fits.T
-        held[inside, len(fits)] = np.maximum(unseen[:, :-1] @ hidden.T + offsets, 0) @ output
-        return [hidden, offsets, output / PARTS]
+    def __init__(
+        self,
+        inputs: Sequence[Input] | None = None,
+        best: int = 0,
+        units: Units = Units(),  # noqa: B008  (it is immutable)
+        focused: bool = False,
+        random_state: int = 0,
+        n_jobs: int = 1,
+    ) -> None:
+        self.inputs = inputs
+        self.best = best
+        self.units = units
+        self.focused = focused
+        self.random_state = random_state
+        self.n_jobs = n_jobs
 
-    layers = thread_map(hold_out, enumerate(rng.spawn(PARTS)), threads)
-    hidden, offsets, output = map(np.concatenate, zip(*layers, strict=True))
-    candidates = _Examples(held, data.y, data.weight)
-    blend = _blend(candidates.focused(held[:, 1]) if recipe.focused else candidates)
-    b = blend[: len(linear)] @ linear
-    b[best] += blend[-2]
-    output *= blend[len(linear)]
-    used = abs(output) * np.linalg.norm(hidden, axis=1) > _IDLE
-    weights = b[:-1] / spread, hidden[used] / spread, offsets[used], output[used]
-    intercept = b[-1] + blend[-1] + np.maximum(offsets[~used], 0) @ output[~used]
-    single = (x.astype(np.float32) for x in weights)
-    model = Model(tuple(x.name for x in inputs), scale, centre, float(intercept), *single)
-    return model, held @ blend
+    @classmethod
+    def of_weights(cls, intercept: float, *weights: np.ndarray) -> Self:
+        """The fitted learner whose `weights` these are."""
+        return cls()._take(intercept, *weights)
 
+    def _take(self, intercept: float, *weights: np.ndarray) -> Self:
+        single = (np.ascontiguousarray(x, np.float32) for x in weights)
+        self.linear_, self.hidden_, self.offsets_, self.output_ = single
+        self.intercept_, self.classes_ = float(intercept), np.array([0, 1])
+        return self
 
-def gains(cells: Cells, values: np.ndarray, extras: list[np.ndarray]) -> list[tuple[float, float]]:
-    """What each block of further inputs takes off a linear model's loss, in nats and as a share."""
-    every = np.vstack([values, *extras])
-    z = _standardise(squash(every, _scales(every, Recipe())))[0]
-    data = _Examples(z, cells.hidden, cells.weight * _layer_weights(cells, Recipe().size_power))
+    @property
+    def weights(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        return self.linear_, self.hidden_, self.offsets_, self.output_
 
-    def least(columns: np.ndarray, start: np.ndarray) -> tuple[float, np.ndarray]:
-        own = z.take(columns, axis=1)
-        penalty = np.r_[_INTERCEPT_PENALTY, np.full(len(columns) - 1, _LINEAR[-1][0])]
-        start = np.pad(start, (0, len(columns) - len(start)))
-        b = logistic(own, data.y, data.weight, penalty, np.full(len(columns), -np.inf), start)
-        misfit = np.logaddexp(0, np.where(data.y, -1, 1) * (own @ b.astype(np.float32)))
-        return float(data.weight @ misfit + penalty @ b**2 / 2), b
+    def fit(self, X: np.ndarray, y: np.ndarray, sample_weight: np.ndarray | None = None) -> Self:
+        fold = np.random.default_rng(self.random_state).integers(FOLDS, size=len(X))
+        weight = np.ones(len(X)) if sample_weight is None else sample_weight
+        self.fit_predict(X, np.asarray(y) == 1, weight, fold)
+        return self
 
-    base, ends = np.arange(-1, len(values)), np.cumsum([len(x) for x in (values, *extras)])
-    loss, b = least(base, np.array([data.base_rate()]))
-    saved = (loss - least(np.r_[base, first:last], b)[0] for first, last in pairwise(ends))
-    return [(nats, nats / loss) for nats in saved]
+    def fit_predict(
+        self, X: np.ndarray, y: np.ndarray, weight: np.ndarray, fold: np.ndarray
+    ) -> np.ndarray:
+        """Fit, and give each example's log-odds from the members that did not see its fold."""
+        inputs = self.inputs or [Input("", "", rises=False)] * X.shape[1]
+        data, best = TrainingSet.of(X, y, weight), self.best
+        linear = _linear(data, inputs, best, None)
+        members = np.ones((len(X), len(_BLEND_PRIOR) + 1))
+        members[:, -2] = data.z[:, best]
 
+        def fit_without(item: tuple[int, np.random.Generator]) -> list[np.ndarray]:
+            inside = fold == item[0]
+            rest, unseen = data.rows(~inside) if not inside.all() else data, data.z[inside]
+            fits = _linear(rest, inputs, best, linear).astype(np.float32)
+            base = rest.z @ fits.mean(axis=0)
+            rest = rest.focused(base) if self.focused else rest
+            hidden, offsets, output = residual_network(
+                rest.z[:, :-1], rest.y, rest.weight, base, item[1], self.units
+            )
+            members[inside, : len(fits)] = unseen @ fits.T
+            members[inside, len(fits)] = np.maximum(unseen[:, :-1] @ hidden.T + offsets, 0) @ output
+            return [hidden, offsets, output / FOLDS]
 
-def _scales(values: np.ndarray, recipe: Recipe) -> np.ndarray:
-    sizes = (np.minimum(abs(x[x != 0]), LARGEST) for x in values)
-    return np.array([recipe.scale(x) if len(x) else 1 for x in sizes], np.float32)
+        streams = np.random.default_rng([self.random_state, 1]).spawn(FOLDS)
+        networks = thread_map(fit_without, enumerate(streams), self.n_jobs)
+        hidden, offsets, output = map(np.concatenate, zip(*networks, strict=True))
+        stacked = TrainingSet(members, y, weight)
+        blend = _blend(stacked.focused(members[:, 1]) if self.focused else stacked)
+        b = blend[: len(linear)] @ linear
+        b[best] += blend[-2]
+        output *= blend[len(linear)]
+        used = abs(output) * np.linalg.norm(hidden, axis=1) > _IDLE
+        intercept = b[-1] + blend[-1] + np.maximum(offsets[~used], 0) @ output[~used]
+        self._take(intercept, b[:-1], hidden[used], offsets[used], output[used])
+        return members @ blend
 
+    def decision_function(self, X: np.ndarray) -> np.ndarray:
+        return _forward(np.ascontiguousarray(X.T, np.float32), *self.weights) + self.intercept_
 
-def _standardise(
-    values: np.ndarray, of_layer: np.ndarray | bool = False
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    centre, spread = values.mean(axis=1), values.std(axis=1)
-    spread[spread < _CONSTANT] = np.inf
-    spread = np.maximum(spread, np.float32(_LEAST_LAYER_SPREAD) * of_layer)
-    z = np.ones((values.shape[1], len(values) + 1), np.float32)
-    z[:, :-1] = ((values - centre[:, None]) / spread[:, None]).T
-    return z, centre, spread
+    def predict_proba(self, X: np.ndarray) -> np.ndarray:
+        return expit(np.outer(self.decision_function(X), [-1, 1]))
 
+    def predict(self, X: np.ndarray) -> np.ndarray:
+        return (self.decision_function(X) > 0).astype(int)
 
-def _layer_weights(cells: Cells, power: float) -> np.ndarray:
-    """A layer counts by a power of its size, and the hidden edges by 1 each on average."""
-    sizes = np.bincount(cells.layer, cells.hidden * cells.weight) + _SMALLEST_LAYER
-    weight = sizes[cells.layer] ** (power - 1)
-    # An edge that two rounds hid is still one edge.
-    edges = len(np.unique(np.stack([cells.layer, cells.key])[:, cells.hidden], axis=1).T)
-    return weight * edges / (weight * cells.weight)[cells.hidden].sum()
+    def contributions(self, z: np.ndarray, of_layer: np.ndarray) -> np.ndarray:
+        """Integrated gradients (Sundararajan, Taly and Yan, ICML 2017). `z` is X transposed."""
+        linear, hidden, offsets, output = self.weights
+        start = hidden @ (z * of_layer[:, None]) + offsets[:, None]
+        moved = z * ~of_layer[:, None]
+        change = hidden @ moved
+        # The exact share of the straight path on which each unit is active.
+        rise = np.maximum(start + change, 0) - np.maximum(start, 0)
+        active = np.divide(rise, change, out=(start > 0).astype(z.dtype), where=abs(change) > 1e-4)
+        return moved * (linear[:, None] + hidden.T @ (output[:, None] * active))
 
 
 def _linear(
-    data: _Examples, inputs: list[Input], best: int, starts: np.ndarray | None
+    data: TrainingSet, inputs: Sequence[Input], best: int, starts: np.ndarray | None
 ) -> np.ndarray:
-    """A row of coefficients for each linear candidate."""
+    """A row of coefficients for each logistic regression."""
     signed = np.array([0.0 if x.rises else -np.inf for x in inputs] + [-np.inf])
     fits = [np.r_[np.zeros(len(signed) - 1), data.base_rate()]]
     for number, (size, bounded, anchored) in enumerate(_LINEAR):
         penalty = np.array(
-            [*(_FREE_PENALTY if x.free else size for x in inputs), _INTERCEPT_PENALTY]
+            [*(_FREE_PENALTY if x.free else size for x in inputs), INTERCEPT_PENALTY]
         )
         penalty[best] = _FREE_PENALTY if anchored else size
         lowest = signed if bounded else np.full(len(signed), -np.inf)
@@ -193,19 +202,35 @@ def _linear(
     return np.array(fits[1:])
 
 
-def _blend(held: _Examples) -> np.ndarray:
-    """A weight of at least 0 for each candidate, then an intercept."""
+def _blend(members: TrainingSet) -> np.ndarray:
+    """A weight of at least 0 for each member, then an intercept."""
     prior = np.array([*_BLEND_PRIOR, 0.0])
-    penalty = np.r_[np.full(len(_BLEND_PRIOR), _BLEND_PENALTY), _INTERCEPT_PENALTY]
+    penalty = np.r_[np.full(len(_BLEND_PRIOR), _BLEND_PENALTY), INTERCEPT_PENALTY]
     lowest = np.r_[np.zeros(len(_BLEND_PRIOR)), -np.inf]
-    return logistic(held.z, held.y, held.weight, penalty, lowest, prior, prior)
+    return logistic(members.z, members.y, members.weight, penalty, lowest, prior, prior)
 
 
-def _mean_precision(cells: Cells, score: np.ndarray) -> float:
-    """Average precision, summed over layers. Non-edges are listed first, so ties count against."""
-    order = np.lexsort((cells.hidden, -score, cells.layer))
-    layer, hidden, weight = cells.layer[order], cells.hidden[order], cells.weight[order]
-    first = np.searchsorted(layer, layer[hidden])
-    hits, rank = np.cumsum(hidden), np.cumsum(weight)
-    precision = (hits[hidden] - (hits - hidden)[first]) / (rank[hidden] - (rank - weight)[first])
-    return float((precision / np.bincount(layer[hidden])[layer[hidden]]).sum())
+@kernel
+def _forward(
+    z: np.ndarray, linear: np.ndarray, hidden: np.ndarray, offsets: np.ndarray, output: np.ndarray
+) -> np.ndarray:
+    """Not BLAS, whose rounding would depend on a cell's place in the batch."""
+    inputs, cells = z.shape
+    out = np.zeros(cells)
+    part = np.zeros((inputs, _CELLS_A_PASS), np.float32)
+    total = np.empty(_CELLS_A_PASS, np.float32)
+    for first in range(0, cells, _CELLS_A_PASS):
+        size = min(_CELLS_A_PASS, cells - first)
+        for i in range(inputs):
+            for cell in range(size):
+                part[i, cell] = z[i, first + cell]
+        for unit in range(-1, len(output)):
+            weights = linear if unit < 0 else hidden[unit]
+            total[:] = 0.0 if unit < 0 else offsets[unit]
+            for i in range(inputs):
+                weight = weights[i]
+                for cell in range(_CELLS_A_PASS):
+                    total[cell] += weight * part[i, cell]
+            for cell in range(size):
+                out[first + cell] += total[cell] if unit < 0 else output[unit] * max(total[cell], 0)
+    return out

@@ -1,4 +1,4 @@
-"""Two learners that scikit-learn lacks: one takes bounds, and the other a score to start from.
+"""Two fits that scikit-learn lacks: one takes bounds and priors, the other a score to start from.
 
 `z` has a row for each example. Call them under `serial_blas`, for the same bits on any cores.
 """
@@ -11,13 +11,13 @@ from scipy.special import expit
 
 _MOST_NEWTON_STEPS = 25
 _TOLERANCE = 1e-4  # a step that lowers the loss by less than this share is the last
-_BATCH = 512  # of the hidden layer's training
+_BATCH = 512  # of the neural network's training
 _RATE = 5e-3  # Adam's first. A higher one gets further in those steps, and ends noisier
 _EASE, _LEAST_EASE = 4, 0.002  # how much more often a batch draws a hard non-edge than an easy one
 
 
 class Units(NamedTuple):
-    """The size of a hidden layer, and how it is trained."""
+    """The size of the neural network, and how it is trained."""
 
     size: int = 16  # each unit costs as much to score as the linear part does
     steps: int = 600  # so training takes the same time anywhere
@@ -64,7 +64,7 @@ def logistic(
     return b
 
 
-def hidden_layer(
+def residual_network(
     z: np.ndarray,
     y: np.ndarray,
     weight: np.ndarray,

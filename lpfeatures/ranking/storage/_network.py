@@ -1,6 +1,5 @@
 """A whole network as plain values and arrays, for the ranker's file."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -13,8 +12,7 @@ from ...network._keys import contains, key_ends
 from ...network._labels import Labels, as_array
 from ...network._pairs import PairSpace
 from ...network._times import Clock
-
-Arrays = Mapping[str, np.ndarray]
+from ._checks import Arrays, require, tuples
 
 
 def stored(net: IndexedNetwork) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
@@ -29,6 +27,8 @@ def stored(net: IndexedNetwork) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
             entry["kinds"] = kinds.setdefault(id(space.kind), layer)
             arrays |= {f"kinds_{entry['kinds']}": space.kind, f"allowed_{layer}": space.allowed}
         header["spaces"].append(entry)
+    if net.reading is not None:
+        header["reading"] = net.reading
     if net.weights is not None:
         arrays["weights"] = np.concatenate(net.weights)
     if net.types is not None:
@@ -61,6 +61,7 @@ def restored(header: dict[str, Any], arrays: Arrays) -> IndexedNetwork:
         require(space.lists(*key_ends(part, n)).all())
 
     more: dict[str, Any] = {"detects_two_mode": bool(header.get("detects_two_mode"))}
+    more["reading"] = header.get("reading")
     if "weights" in arrays:
         more["weights"] = tuple(np.split(_numbers(arrays["weights"], len(edges)), cuts))
     if "types" in header:
@@ -136,13 +137,3 @@ def _numbers(values: np.ndarray, count: int) -> np.ndarray:
 def _codes(codes: np.ndarray, count: int, kinds: int) -> np.ndarray:
     require(codes.shape == (count,) and ((codes >= 0) & (codes < kinds)).all())
     return codes.astype(np.int32, casting="same_kind", copy=False)
-
-
-def tuples(value: Any) -> Any:
-    """JSON's lists as the tuples that they were."""
-    return tuple(map(tuples, value)) if isinstance(value, list) else value
-
-
-def require(sound: Any) -> None:
-    if not sound:
-        raise ValueError("the parts of the file do not fit together")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from ....network._indexed import IndexedNetwork
 from ....network._keys import contains, distinct, key_ends
 from ..._meaning import Input, Named
+from .._family import RANKER, Family, PairColumns, State, Visible
 from ._kernels import count_patterns, weigh_patterns
 
 PATTERNS = "paths that often come true"
@@ -154,6 +156,19 @@ class Patterns:
     def _rarest_first(self, nodes: np.ndarray) -> np.ndarray:
         """The least connected node between two others is the most telling."""
         return nodes[np.argsort(self._walk[0][nodes + 1] - self._walk[0][nodes], kind="stable")]
+
+
+class PatternFamily(Family):
+    name, default_in, optional = "patterns", (RANKER,), True
+
+    def efforts(self, net: IndexedNetwork, fits: int) -> tuple[None, None] | None:
+        return (None, None) if Patterns.affordable(net) else None
+
+    def derive(self, visible: Visible, state: State) -> Patterns:
+        return Patterns.of_all(visible.network)
+
+    def derive_for_layer(self, visible: Visible, state: State, layer: int) -> PairColumns:
+        return partial(Patterns.around(visible.network, layer).columns, np.array([layer]))
 
 
 def _degree(net: IndexedNetwork, layer: int) -> np.ndarray:

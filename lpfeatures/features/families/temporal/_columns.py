@@ -5,7 +5,7 @@ source, or its earlier type, so that the order in which it is given does not mat
 """
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain
 
 import numpy as np
@@ -13,7 +13,8 @@ import numpy as np
 from ...._runtime import Memo
 from ....network._indexed import IndexedNetwork
 from ..._meaning import Input, Named
-from ._history import AT, History
+from .._family import FORECASTER, RUN, Family, PairColumns, Settings, State, Visible
+from ._history import AT, History, row_count
 from ._layers import FOLLOWS, GROUPS, Influence
 from ._walks import WALKS, Ends, Route, Walks
 
@@ -167,6 +168,29 @@ class TemporalInputs:
         )
         for name in ("rows_1", "rows_25", "new_25", "links"):
             yield Input(f"layer_{name}", _LAYER, rises=False, of_layer=True), total[AT[name], None]
+
+
+class TemporalFamily(Family):
+    name, default_in, by_layer = "temporal", (FORECASTER, RUN), True
+    lacking = "no times. Read it with timed=True (--timed), from rows that have a time column"
+
+    def suits(self, net: IndexedNetwork) -> bool:
+        return net.events is not None
+
+    def learn(self, net: IndexedNetwork, settings: Settings) -> State:
+        """Half-lives are shares of `rows`, which stays the same at every cut and after updates."""
+        return {"known": settings.known, "rows": row_count(net)}
+
+    def check(self, net: IndexedNetwork, state: State) -> None:
+        if not (self.suits(net) and isinstance(state["known"], bool) and int(state["rows"]) > 0):
+            raise ValueError("the half-lives do not fit the network")
+
+    def derive(self, visible: Visible, state: State) -> TemporalInputs:
+        return TemporalInputs(visible.network, state["known"], state["rows"])
+
+    def derive_for_layer(self, visible: Visible, state: State, layer: int) -> PairColumns:
+        """A transformer's rows may have any time, so its half-lives follow the visible rows."""
+        return partial(TemporalInputs(visible.network).of_pairs, layer)
 
 
 def _walk_kind(name: str) -> str:

@@ -10,9 +10,11 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..._runtime import Memo
-from ...heuristics._scorer import Scorer
-from .._meaning import Input, Named
+from ...._runtime import Memo
+from ....network._indexed import IndexedNetwork
+from ..._meaning import Input, Named
+from .._family import RANKER, Family, State, Visible
+from ._encoding import has_attributes
 
 _EVIDENCE = "the nodes' attributes"
 _BINS = 5  # of a number. More follow its shape, with fewer edges in each
@@ -32,9 +34,9 @@ class _End:
 
 
 class Affinity:
-    def __init__(self, scorer: Scorer) -> None:
-        self._scorer, self._memo = scorer, Memo()
-        table = scorer.network.table
+    def __init__(self, visible: Visible) -> None:
+        self._graphs, self._linked, self._memo = visible.graphs, visible.network.linked, Memo()
+        table = visible.network.table
         assert table is not None
         groups = [_groups(column) for _, column in table.items()]
         groups = [x for x in groups if x.any()][:_MOST_COLUMNS] or [np.zeros(len(table), int)]
@@ -47,7 +49,7 @@ class Affinity:
     def columns(self, layers: np.ndarray, u: np.ndarray, v: np.ndarray) -> Named:
         names = "attribute_activity", "attribute_mixing", "attribute_taste"
         out = np.zeros((len(names), len(layers), len(u)))
-        for row, layer in enumerate(layers):
+        for row, layer in enumerate(layers if len(u) else ()):
             source, target, mixing = self._memo(layer, lambda: self._fit(layer))  # noqa: B023
             out[0, row] = source.activity[u] + target.activity[v]
             for of_u, of_v in zip(self._group[u].T, self._group[v].T, strict=True):
@@ -57,7 +59,7 @@ class Affinity:
             yield Input(name, _EVIDENCE), values
 
     def _fit(self, layer: int) -> tuple[_End, _End, sparse.csr_array]:
-        graph = self._scorer.graphs[layer]
+        graph = self._graphs[layer]
         source = self._end(graph.adjacency)
         target = self._end(graph.reversed.adjacency) if graph.directed else source
         member, edges, blocks = self._member.tocsc(), graph.adjacency.nnz, []
@@ -68,7 +70,7 @@ class Affinity:
         return source, target, sparse.csr_array(sparse.block_diag(blocks))
 
     def _end(self, adjacency: sparse.csr_array) -> _End:
-        degree, linked = np.diff(adjacency.indptr), self._scorer.network.linked
+        degree, linked = np.diff(adjacency.indptr), self._linked
         mean = max(degree.sum(), 1) / max(linked.sum(), 1)
         # The prior is one node as well, since a hub's edges are not separate pieces of evidence.
         prior = _PRIOR_EDGES + mean
@@ -77,6 +79,18 @@ class Affinity:
         taste.sort_indices()
         share = taste.sum(axis=0) / max(adjacency.nnz, 1)
         return _End(self._member @ np.log(rate), taste, degree, share)
+
+
+class AffinityFamily(Family):
+    name, default_in, by_layer = "affinity", (RANKER,), True
+    lacking = "no node attributes. Give it a node_table (--node-table FILE)"
+    describes_new_nodes = True
+
+    def suits(self, net: IndexedNetwork) -> bool:
+        return has_attributes(net)
+
+    def derive(self, visible: Visible, state: State) -> Affinity:
+        return Affinity(visible)
 
 
 def _liking(end: _End, nodes: np.ndarray, groups: np.ndarray) -> np.ndarray:

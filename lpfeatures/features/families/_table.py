@@ -1,0 +1,31 @@
+"""The table of feature families. Its order is that of a model's inputs."""
+
+from ._direction import DirectionFamily
+from ._family import Family
+from ._similarity import SimilarityFamily
+from ._two_mode import TwoModeFamily
+from ._weights import WeightFamily
+from .attributes._affinity import AffinityFamily
+from .attributes._columns import AttributeFamily
+from .factors._family import FactorFamily
+from .patterns._columns import PatternFamily
+from .structure._families import ComponentFamily, ExtraFamily, HeuristicFamily
+from .temporal._columns import TemporalFamily
+
+FAMILIES: dict[str, Family] = {
+    family.name: family
+    for family in (
+        HeuristicFamily(),
+        ExtraFamily(),
+        ComponentFamily(),
+        DirectionFamily(),
+        WeightFamily(),
+        AttributeFamily(),
+        TemporalFamily(),
+        TwoModeFamily(),
+        AffinityFamily(),
+        SimilarityFamily(),
+        PatternFamily(),
+        FactorFamily(),
+    )
+}

@@ -1,0 +1,1 @@
+"""Features from the node table: its categories and numbers, and which groups link."""

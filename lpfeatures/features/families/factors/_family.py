@@ -1,0 +1,60 @@
+"""Latent factors as a feature family: how much effort they get, and how they are stored."""
+
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from ....network._indexed import IndexedNetwork
+from ..._meaning import Named
+from .._family import RANKER, Family, Settings, State, Visible
+from ._columns import Factors
+from ._training import Effort, Questions
+
+_LIGHT = Effort(rank=32, epochs=6)  # enough to show whether factors help
+_FULL = Effort(rank=256, epochs=12)  # past this, knowledge graphs gain next to nothing
+_MOST_WORK = 1.2e12  # of all fits together: about 3 minutes of one core
+_MOST_SUMS = 20_000_000  # nodes times layers. Each has four numbers in the ranker's file
+# A layer with so many hidden edges gets a weight of its own for the factors; each costs an input.
+_EDGES_APART, _MOST_APART = 200, 12
+
+
+@dataclass(frozen=True)
+class FactorColumns:
+    factors: Factors
+    directed: bool
+
+    def columns(self, layers: np.ndarray, u: np.ndarray, v: np.ndarray) -> Named:
+        return self.factors.columns(layers, u, v, self.directed)
+
+
+class FactorFamily(Family):
+    name, default_in, optional, learns_from_edges = "factors", (RANKER,), True, True
+
+    def efforts(self, net: IndexedNetwork, fits: int) -> tuple[Effort, Effort] | None:
+        if net.n * len(net.keys) > _MOST_SUMS:
+            return None
+        asked, effort = Questions(net), _FULL
+        while fits * Factors.work(asked, effort) > _MOST_WORK:
+            if effort.rank > _LIGHT.rank:
+                effort = replace(effort, rank=effort.rank // 2)
+            elif effort != _LIGHT:
+                effort = _LIGHT
+            else:
+                return None
+        return _LIGHT, effort
+
+    def learn(self, net: IndexedNetwork, settings: Settings) -> State:
+        factors = Factors.fit(Questions(net), settings.effort or _LIGHT, list(settings.seed))
+        return {x.name: getattr(factors, x.name) for x in fields(Factors)}
+
+    def for_examples(self, state: State, edges: np.ndarray) -> State:
+        """The layers with the most examples get inputs of their own, if there are several."""
+        most = np.argsort(-edges, kind="stable")[: min(_MOST_APART, np.count_nonzero(edges) - 1)]
+        return {**state, "apart": np.sort(most[edges[most] >= _EDGES_APART])}
+
+    def check(self, net: IndexedNetwork, state: State) -> None:
+        if not Factors(**state).fits(net):
+            raise ValueError("the factors do not fit the network")
+
+    def derive(self, visible: Visible, state: State) -> FactorColumns:
+        return FactorColumns(Factors(**state), visible.scorer.directed)
