@@ -31,6 +31,8 @@ from ..network._user_tables import as_pandas
 from ._cells import are_edges, by_layer
 from ._engine import Engine
 from ._fit import Fitted, Functions, fit
+from ._lists import ListRequest
+from ._recommending import excluded_pairs, node_codes, recommendations
 from ._task import Listing, Task
 from .explain._reasons import EXPLANATION, explanations
 from .learning._learners import StoredLightGBM, check_learner
@@ -106,7 +108,7 @@ class BaseRanker(BaseEstimator):
         """
         engine, k = self._engine(), check_count("k", k, 1)
         net, fitted = engine.net, self._fitted
-        layers = chosen_layers(net, layer)
+        layers = self._listed_layers(layer)
         focus = None if node is None else net.nodes.code(node)
         where, keys, log_odds = engine.best(layers, k, focus, as_report(progress))
         u, v = key_ends(keys, net.n)
@@ -127,6 +129,72 @@ class BaseRanker(BaseEstimator):
         if len(table) and not outlook["better_than_chance"]:
             warn(outlook["summary"])
         return table
+
+    def recommend(
+        self,
+        nodes: Any = None,
+        k: int = 10,
+        layer: Any = None,
+        among: Any = None,
+        exclude: Any = None,
+        *,
+        exhaustive: bool = False,
+        scheduler: Any = None,
+        out: StrPath | None = None,
+        progress: Progress | None = None,
+    ) -> Any:
+        """Each node's k best links that the network lacks.
+
+        A node with more than a thousand possible partners gets a few hundred candidates from cheap
+        scores, and the model ranks those. A score is always the one that `score_pairs` gives.
+
+        Parameters
+        ----------
+        nodes : label or labels, optional
+            The nodes that get a list. By default, every node that can be the source of a link: in
+            a two-mode layer, those of the kind in the first column.
+        k : int, default=10
+            The length of each list. A list is shorter only if too few pairs remain.
+        layer : label or labels, optional
+            By default, a node's list holds its k best links over all layers.
+        among : labels, optional
+            Only these nodes are listed as targets.
+        exclude : table or pairs of labels, optional
+            Pairs that are never listed. With a column `layer`, each is excluded in that layer only.
+        exhaustive : bool, default=False
+            Score every admissible pair of each node, however long that takes.
+        scheduler : str or distributed.Client, optional
+            A Dask cluster to do the work. The model is sent to each of its workers once.
+        out : path, optional
+            A new folder. The lists are written there as Parquet files and are not held in memory.
+        progress : callable, optional
+            Called with the number of nodes that are done, and the number in all.
+
+        Returns
+        -------
+        DataFrame or Path
+            The columns source, target, layer, score and rank. The source is the node that was
+            asked for, and ranks start at 1. With `out`, the folder, for `pandas.read_parquet`.
+
+        See Also
+        --------
+        top : The best links of the whole network, with their expected precision.
+        score_pairs : The scores of given pairs.
+        """
+        engine = self._engine()
+        net, layers, allowed = engine.net, self._listed_layers(layer), None
+        asked = np.arange(net.n) if nodes is None else node_codes(net.nodes, nodes)
+        if among is not None:
+            allowed = np.bincount(node_codes(net.nodes, among), minlength=net.n) > 0
+        excluded = None if exclude is None else excluded_pairs(net, layers, exclude)
+        request = ListRequest(
+            layers, check_count("k", k, 1), allowed, excluded, bool(exhaustive), nodes is None
+        )
+        return recommendations(engine, asked, request, scheduler, out, progress)
+
+    def _listed_layers(self, layer: Any) -> list[int]:
+        """The positions of the layers that a list is asked for."""
+        return chosen_layers(self._fitted.net, layer)
 
     def score_pairs(self, layer: Hashable, pairs: Any) -> np.ndarray:
         """The score of each pair of node labels in `layer`, of shape (p,).

@@ -95,7 +95,9 @@ class Engine:
         return [slice(start, start + size) for start in range(0, pairs, size)]
 
     @serial_blas()
-    def log_odds(self, layers: Sequence[int], u: np.ndarray, v: np.ndarray) -> np.ndarray:
+    def log_odds(
+        self, layers: Sequence[int], u: np.ndarray, v: np.ndarray, threads: int | None = None
+    ) -> np.ndarray:
         """Of shape (len(layers), len(u)), and -inf where a layer does not admit the pair."""
         targets, out = np.array(layers), np.empty((len(layers), len(u)))
 
@@ -103,7 +105,7 @@ class Engine:
             out[:, part] = self._block(targets, u[part], v[part])
 
         least = _CELLS_APART // len(layers) if self._apart else 0
-        thread_map(fill, self.slices(len(u), least), self.threads)
+        thread_map(fill, self.slices(len(u), least), threads or self.threads)
         return out
 
     def cell_log_odds(self, layer: np.ndarray, u: np.ndarray, v: np.ndarray) -> np.ndarray:

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError
-from .._progress import Progress
 from .._runtime import Seed
 from ..heuristics._options import ScoreOptions
 from ..network._indexed import IndexedNetwork
@@ -29,6 +28,8 @@ class LinkForecaster(BaseRanker):
     decayed activity which pairs were linked next. A score estimates the probability that a pair is
     linked within the horizon after the network's last row. A layer without times is evidence for
     the others, and is not forecast. The methods and the file are those of `LinkRanker`.
+    The ``attrs`` of `top` also hold `back_test_precision`: the share of hits in the same request
+    at the latest earlier cuts.
 
     Parameters
     ----------
@@ -127,23 +128,11 @@ class LinkForecaster(BaseRanker):
         self._adopt(fitted, self._seed)._live = engine
         return self
 
-    def top(
-        self,
-        layer: Any = None,
-        k: int = 20,
-        node: Hashable | None = None,
-        *,
-        progress: Progress | None = None,
-    ) -> pd.DataFrame:
-        """The k links likeliest to form within the horizon, best first.
-
-        The arguments and the result are those of `LinkRanker.top`. ``attrs`` also holds
-        `back_test_precision`: the share of hits in the same request at the latest earlier cuts.
-        """
-        net = self._engine().net
+    def _listed_layers(self, layer: Any) -> list[int]:
+        net = self._fitted.net
         layers = timed_layers(net) if layer is None else chosen_layers(net, layer)
         self._require_times(layers)
-        return super().top([net.layers.as_tuple[i] for i in layers], k, node, progress=progress)
+        return layers
 
     def explain(self, layer: Hashable, pairs: Any) -> pd.DataFrame:
         """As `LinkRanker.explain`. A reason starts with when the pair's ends were last active."""

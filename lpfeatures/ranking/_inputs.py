@@ -10,6 +10,7 @@ from .._errors import InputError
 from .._runtime import Memo, thread_map
 from ..features._meaning import Input, Named
 from ..features.families._family import Family, State, Visible, as_scored
+from ..features.families._proposals import Query
 from ..features.families.structure._columns import Structure
 from ..features.families.structure._families import structure_of
 from ..heuristics._options import ScoreOptions
@@ -52,6 +53,11 @@ class Inputs:
         """What the family of this name has derived. It is built on first use."""
         family, state = self._families[name]
         return self._derived(name, lambda: family.derive(self._visible, state))
+
+    def proposals(self, query: Query) -> list[np.ndarray]:
+        """Those of each family that proposes candidates."""
+        derived = (self.derived(name) for name in self._families)
+        return [x.propose(query) for x in derived if hasattr(x, "propose")]
 
     def _columns(self, name: str, layers: np.ndarray, u: np.ndarray, v: np.ndarray) -> Named:
         return self.derived(name).columns(layers, u, v)

@@ -1,7 +1,7 @@
 """How a feature family proposes candidates: each node's most promising partners.
 
 What a family derives may have a method ``propose(query)``, which returns an integer array with a
-row for each of ``query.nodes`` and up to ``query.count`` columns. A row lists allowed partners,
+row for each of ``query.nodes`` and about ``query.count`` columns. A row lists allowed partners,
 the best first, and is filled up with -1. A node's row must not depend on the other nodes.
 """
 
@@ -74,3 +74,31 @@ def keep_best(scores: np.ndarray, nodes: np.ndarray, free: np.ndarray, out: np.n
     order = np.argsort(-values[:size], kind="mergesort")[:count]
     for place in range(len(order)):
         out[place] = kept[order[place]]
+
+
+def first_allowed(query: Query, ranking: np.ndarray) -> np.ndarray:
+    """The first allowed nodes of `ranking`. A row is short only if no other node is left."""
+    out = np.full((len(query.nodes), query.count), -1, np.int64)
+    _first_free(ranking, query.allowed, query.barred.indptr, query.barred.indices, out)
+    return out
+
+
+@kernel
+def _first_free(
+    ranking: np.ndarray,
+    allowed: np.ndarray,
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    free, ranking = allowed.copy(), ranking[allowed[ranking]]
+    for row in range(len(out)):
+        barred, size = indices[indptr[row] : indptr[row + 1]], 0
+        free[barred] = False
+        for node in ranking:
+            if size == out.shape[1]:
+                break
+            if free[node]:
+                out[row, size] = node
+                size += 1
+        free[barred] = allowed[barred]

@@ -14,6 +14,7 @@ from ...._runtime import Memo
 from ....network._indexed import IndexedNetwork
 from ..._meaning import Input, Named
 from .._family import FORECASTER, RUN, Family, PairColumns, Settings, State, Visible
+from .._proposals import Query, first_allowed
 from ._history import AT, History, row_count
 from ._layers import FOLLOWS, GROUPS, Influence
 from ._walks import WALKS, Ends, Route, Walks
@@ -85,6 +86,17 @@ class TemporalInputs:
         for prefix, route in self._routes(layer):
             for name, values in zip(WALKS, ends.walk(route), strict=True):
                 yield Input(f"{prefix}{name}", _walk_kind(name), alone=True), values
+
+    def propose(self, query: Query) -> np.ndarray:
+        """The nodes that were lately the most active, in this layer and in all."""
+        channel = self.history.channels(query.layer)[not query.incoming]
+        here, anywhere = self.history.of_nodes(channel), self.history.of_nodes()
+        activities = here[AT["active_5"]], here[AT["new_25"]], anywhere[AT["active_1"]]
+        rankings = self._memo(
+            ("active", query.layer, query.incoming),
+            lambda: [np.argsort(-values, kind="stable") for values in activities],
+        )
+        return np.hstack([first_allowed(query, ranking) for ranking in rankings])
 
     @cached_property
     def _precedence(self) -> np.ndarray:

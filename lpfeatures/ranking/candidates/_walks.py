@@ -1,0 +1,80 @@
+"""Each node's best partners by short walks. The work for a node is bounded, even beside a hub."""
+
+import numpy as np
+
+from ..._runtime import kernel
+from ...features.families._proposals import Query, keep_best
+from ...heuristics._graph import Graph
+
+# More of either finds more of the best partners, and takes longer.
+_WIDEST = 600  # neighbours of one node that a walk goes on to. They are evenly spaced
+_ONWARD = 100  # the best nodes two steps away, from which a third step is taken
+
+
+def walk_partners(graph: Graph, query: Query) -> np.ndarray:
+    """The proposals at one, two and three steps along edges either way, of shape (3, p, count)."""
+    lists, out = graph.folded.adjacency, np.full((3, len(query.nodes), query.count), -1, np.int64)
+    barred = query.barred.indptr, query.barred.indices
+    _walk_partners(lists.indptr, lists.indices, query.nodes, query.allowed, *barred, out)
+    return out
+
+
+@kernel
+def _step(
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    front: np.ndarray,
+    weight: np.ndarray,
+    mass: np.ndarray,
+    reached: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """The nodes next to `front`, and the weight that each gets. `mass` is 0 before and after."""
+    size = 0
+    for i in range(len(front)):
+        start, stop = indptr[front[i]], indptr[front[i] + 1]
+        stride = (stop - start) // _WIDEST + 1
+        carried = np.float32(weight[i] * stride)
+        for j in range(np.uint64(start), np.uint64(stop), np.uint64(stride)):
+            node = np.uint32(indices[j])
+            reached[size] = node
+            size += mass[node] == 0
+            mass[node] += carried
+    nodes, values = reached[:size].copy(), np.empty(size, np.float32)
+    for i in range(size):
+        values[i], mass[nodes[i]] = mass[nodes[i]], 0
+    return nodes, values
+
+
+@kernel
+def _walk_partners(
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    nodes: np.ndarray,
+    allowed: np.ndarray,
+    barred_ptr: np.ndarray,
+    barred_nodes: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """Two steps score as resource allocation. The third leaves from the most similar nodes."""
+    n = len(allowed)
+    mass, reached = np.zeros(n, np.float32), np.empty(n + 1, np.int64)
+    free, others, onward = allowed.copy(), np.ones(n, np.bool_), np.empty(_ONWARD, np.int64)
+    degree = (indptr[1:] - indptr[:-1]).astype(np.float32)
+    for row in range(len(nodes)):
+        u, barred = nodes[row], barred_nodes[barred_ptr[row] : barred_ptr[row + 1]]
+        free[barred] = False
+        first = indices[indptr[u] : indptr[u + 1]].astype(np.int64)
+        keep_best(degree[first], first, free, out[0, row])
+        first = first[:: len(first) // _WIDEST + 1].copy()
+        second, weight = _step(indptr, indices, first, 1 / degree[first], mass, reached)
+        keep_best(weight, second, free, out[1, row])
+
+        others[u], onward[:] = False, -1
+        mass[second] = weight = weight / np.sqrt(degree[second])
+        keep_best(weight, second, others, onward)
+        front = onward[onward >= 0]
+        weight, others[u] = mass[front], True
+        mass[second] = 0
+        third, weight = _step(indptr, indices, front, weight, mass, reached)
+        keep_best(weight / np.sqrt(np.sqrt(degree[third])), third, free, out[2, row])
+        free[barred] = allowed[barred]
