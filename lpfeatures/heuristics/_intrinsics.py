@@ -27,11 +27,6 @@ def add_scaled(to: Any, at: Any, source: Any, start: Any, scale: Any, lanes: Any
     to[at : at + len(lanes)] += scale * source[start : start + len(lanes)]
 
 
-def lowest_bit(word: Any) -> int:
-    """The place of the lowest bit that is set in a 64-bit integer, which must have one."""
-    return (int(word) & -int(word)).bit_length() - 1
-
-
 def _address(array: Any, position: Any) -> Any:
     return array.ctypes.data + position * array.itemsize
 
@@ -60,14 +55,6 @@ def _compiled_add(to: Any, at: Any, source: Any, start: Any, scale: Any, lanes: 
     return add if to.dtype == source.dtype else None
 
 
-@overload(lowest_bit)
-def _compiled_lowest_bit(word: Any) -> Any:
-    def count(word: Any) -> Any:
-        return _trailing_zeros(word)
-
-    return count
-
-
 def _prefetching(typing: Any, address: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         pointer, number = ir.IntType(8).as_pointer(), ir.IntType(32)
@@ -94,13 +81,5 @@ def _adding(typing: Any, to: Any, source: Any, scale: Any, lanes: Any) -> Any:
     return types.void(types.int64, types.int64, scale, lanes), generate
 
 
-def _counting(typing: Any, word: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], ir.IntType(1)(0))
-
-    return types.int64(types.int64), generate
-
-
 _prefetch: Any = intrinsic(_prefetching)
 _add_scaled: Any = intrinsic(_adding)
-_trailing_zeros: Any = intrinsic(_counting)

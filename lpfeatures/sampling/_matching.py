@@ -1,179 +1,182 @@
 """Negatives that look like the positives, as a classifier will see both.
 
-A positive is scored without its own edge. If negatives were drawn by degrees that count that edge,
-or were all near misses while some positives are not, the difference would tell the classes apart
-even in noise. So both are measured on each positive with its edge absent, and then matched.
+The negatives are the positives with ends of similar degree swapped among them. So each node is an
+end as often in both classes, and neither one end's degree nor both together tell them apart.
+docs/negatives.md has the method and its limits.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._runtime import kernel
+from .._runtime import Memo
 from ..network._indexed import IndexedNetwork
-from ..network._keys import contains, distinct, key_ends, to_adjacency
-from ..network._pairs import PairSpace
+from ..network._keys import distinct, key_ends, pair_keys, to_adjacency
+from ..network._pairs import Ends, PairSpace
+from ._swapping import ANY, Adjacency, Rules, are_near, replace_targets, swap_targets
 
-_WEIGHT_STEPS = 16  # a node's weight is a whole number of sixteenths of an edge
-_ROUNDS = 12  # of rejection; each draws twice as many as the last
-_MOST_A_ROUND = 4_000_000
+# Ends are swapped within bands of degree. Narrower bands match better, but leave fewer swaps.
+_BANDS_A_DOUBLING = 2
+# With fewer nodes of a degree, only a share of the ends move to them. A model would otherwise learn
+# to recognise those few nodes.
+_NODES_TO_MOVE_ALL = 8
 
 
 @dataclass(frozen=True)
 class Task:
-    """Pairs to find negatives for. They are the edges of the layer, or else links yet to form."""
+    """Pairs to find negatives for: some that the model will not see, or else the layer's edges."""
 
     net: IndexedNetwork  # with every layer as directed as `space` is
     layer: int
     space: PairSpace
-    future: np.ndarray | None = None
-    plain: bool = False  # the network is only undirected edges, and the layer admits every pair
+    hidden: np.ndarray | None = None
+    barred: np.ndarray | None = None  # further keys that cannot be negatives
+    visible: np.ndarray | None = None  # the layer as the model sees it, if that is not all of it
+    memo: Memo = field(default_factory=Memo)  # shared by the tasks that `replace` makes of this
 
     @property
     def edges(self) -> np.ndarray:
-        return self.net.keys[self.layer]
+        return self.net.keys[self.layer] if self.visible is None else self.visible
 
     @property
     def positives(self) -> np.ndarray:
-        return self.edges if self.future is None else self.future
+        return self.edges if self.hidden is None else self.hidden
 
-    @property
+    @cached_property
     def taken(self) -> np.ndarray:
         """The sorted keys that cannot be negatives."""
-        return self.edges if self.future is None else distinct(np.r_[self.edges, self.future])
+        more = [keys for keys in (self.hidden, self.barred) if keys is not None]
+        return distinct(np.concatenate([self.edges, *more])) if more else self.edges
 
     @property
-    def elsewhere(self) -> np.ndarray:
-        """The sorted keys of the other layers."""
-        others = [keys for layer, keys in enumerate(self.net.keys) if layer != self.layer]
-        return distinct(np.concatenate([self.edges[:0], *others]))
+    def elsewhere(self) -> tuple[Adjacency, Adjacency]:
+        """The edges of the other layers, by source and by target."""
+
+        def join() -> tuple[Adjacency, Adjacency]:
+            others = [keys for layer, keys in enumerate(self.net.keys) if layer != self.layer]
+            keys = distinct(np.concatenate([self.edges[:0], *others]))
+            return _both_ways(keys, self.space.n, self.space.directed)
+
+        return self.memo("elsewhere", join)
 
 
-def matched_degrees(task: Task, count: int, rng: np.random.Generator) -> np.ndarray:
-    """The ends have the degrees of the positives' ends: out and in, if the layer is directed."""
-    n = task.net.n
-    edges, positives = key_ends(task.edges, n), key_ends(task.positives, n)
-    if task.space.directed:
-        out, into = (_node_weights(task, *ends) for ends in zip(edges, positives, strict=True))
-    else:
-        out = into = _node_weights(task, np.concatenate(edges), np.concatenate(positives))
-    return task.space.draw(count, rng, task.taken, (out, into))
+def matched(
+    task: Task, count: int, rng: np.random.Generator, by_nearness: bool
+) -> tuple[np.ndarray, int]:
+    """Up to `count` negatives, each made from a positive, and how many of them resemble theirs.
+
+    With `by_nearness`, a negative is near if its positive is.
+    """
+    space, matcher = task.space, _Matcher(task, rng)
+    u, v = key_ends(np.resize(rng.permutation(task.positives), count), space.n)
+    wanted = are_near(matcher.rules(), u, v).astype(int) if by_nearness else np.full(count, ANY)
+    if task.hidden is None:
+        u, v = matcher.one_edge_fewer(u, False), matcher.one_edge_fewer(v, True)
+    # The end of lower degree is the one to change, since more nodes resemble it.
+    of_u, of_v = _band(matcher.degrees[0][u]), _band(matcher.degrees[1][v])
+    turned = (of_u < of_v) | ((of_u == of_v) & (rng.random(count) < 0.5))
+    kept, changed = np.where(turned, (v, u), (u, v))
+    band = np.minimum(of_u, of_v)
+    # Hubs go first: they have the fewest non-edges to choose from.
+    traits = -band, matcher.kind[kept], matcher.kind[changed], turned & space.directed, wanted
+    groups = pd.Series(wanted).groupby(list(traits)).indices
+    for (*_, turn, nearness), rows in sorted(groups.items()):
+        matcher.add(int(nearness), kept[rows], changed[rows], bool(turn))
+    return matcher.found, len(matcher.found) - matcher.unlike
 
 
-def _node_weights(task: Task, edge_ends: np.ndarray, positive_ends: np.ndarray) -> np.ndarray:
-    """Each positive's end is shared among the nodes of its kind that have the degree it shows."""
-    n, kind = task.net.n, task.space.kind
-    degree = np.bincount(edge_ends, minlength=n)
-    look = degree if kind is None else kind.astype(np.int64) * (n + 1) + degree
-    looks, group, size = np.unique(look, return_inverse=True, return_counts=True)
-    shown = group[positive_ends]
-    if task.future is None:
-        # One less, where some node has that degree. Where none has, it is a hub, and one is little.
-        shown = shown - np.r_[False, np.diff(looks) == 1][shown]
-    ends = np.bincount(shown, minlength=len(looks))
-    return np.ceil(_WEIGHT_STEPS * ends / size).astype(np.int64)[group]
+def _band(degree: np.ndarray) -> np.ndarray:
+    return np.floor(_BANDS_A_DOUBLING * np.log2(1.0 + degree)).astype(np.int64)
 
 
-def matched_near_misses(task: Task, count: int, rng: np.random.Generator) -> np.ndarray:
-    """As large a share is near as of the positives. Each part is uniform among its like."""
-    space, taken, near = task.space, task.taken, _Nearness(task)
-    share = (near.ways(task.positives, own_edge=task.future is None) > 0).mean() if count else 0
-    wanted = round(share * count)
-    close = far = np.empty(0, np.int64)
-    for attempt in range(_ROUNDS):
-        size = min((2 * count + 1000) << attempt, max(2 * count, _MOST_A_ROUND))
-        if attempt and len(far) >= count - wanted and near.total < space.count:
-            keys = near.draw(size, rng)
-            close = pd.unique(np.r_[close, keys[~contains(taken, keys)]])
-            exhausted = size > 20 * near.total
-        else:
-            keys = space.draw(size, rng, taken)
-            is_near = near.ways(keys) > 0
-            close, far = (
-                pd.unique(np.r_[close, keys[is_near]]),
-                pd.unique(np.r_[far, keys[~is_near]]),
-            )
-            exhausted = len(keys) < size
-        if exhausted or (len(close) >= wanted and len(far) >= count - wanted):
-            break
-    # A part that falls short is made up from the other.
-    close = close[: max(wanted, count - len(far))]
-    return np.r_[close, far[: count - len(close)]]
+class _Matcher:
+    """Collects distinct negatives."""
 
-
-class _Nearness:
-    """A pair is near if another layer links it, or two steps do: three, in a two-mode layer."""
-
-    def __init__(self, task: Task) -> None:
-        self._space, self._elsewhere, n = task.space, task.elsewhere, task.net.n
-        self._steps = 3 if task.space.two_mode else 2
+    def __init__(self, task: Task, rng: np.random.Generator) -> None:
+        space, n = task.space, task.space.n
+        self._task, self._rng, self.found = task, rng, np.empty(0, np.int64)
+        self.kind = np.zeros(n, np.int64) if space.kind is None else space.kind.astype(np.int64)
+        out, into = (np.bincount(x, minlength=n) for x in key_ends(task.edges, n))
+        self.degrees = (out, into) if space.directed else (out + into, out + into)
+        self._steps = 3 if space.two_mode else 2
+        self._elsewhere = task.elsewhere
         # Arcs from one side to the other lead nowhere further, so three steps ignore direction.
-        self._directed = task.space.directed and self._steps == 2
-        edges = task.edges if self._directed else task.net.folded.keys[task.layer]
-        self._out = to_adjacency(edges, n, self._directed)
-        self._in = sparse.csr_array(self._out.T) if self._directed else self._out
-        self._onward = [np.ones(n)]  # the walks from each node, of 0 steps, 1 step, ...
-        for _ in range(self._steps):
-            self._onward.append(self._out @ self._onward[-1])
-        self.total = self._onward[-1].sum() + len(self._elsewhere)
+        arcs = space.directed and self._steps == 2
+        edges = task.edges if arcs else distinct(pair_keys(*key_ends(task.edges, n), n))
+        self._visible = _both_ways(edges, n, arcs)
+        self._taken = task.taken
+        self.unlike = 0  # negatives with an end whose degree is far from that of the positive's
+        self._rankings: dict[tuple[int, bool], Ends] = {}
 
-    def ways(self, keys: np.ndarray, own_edge: bool = False) -> np.ndarray:
-        """The walks between each pair's ends, and one more if another layer links them."""
-        u, v = key_ends(keys, self._space.n)
-        degree = np.diff(self._out.indptr)
-        if not self._directed:  # explore around the hub, once for all of its pairs
-            u, v = np.where(degree[u] < degree[v], (v, u), (u, v))
-        ways, reached = np.zeros(len(keys), np.int64), np.zeros(len(degree), np.int64)
-        rows = self._out.indptr, self._out.indices, self._in.indptr, self._in.indices
-        _count_walks(*rows, self._steps, u, v, np.argsort(u), reached, ways)
-        if own_edge and self._steps == 3:
-            ways -= degree[u] + degree[v] - 1  # the walks that take the edge, and go there and back
-        return ways + contains(self._elsewhere, keys)
+    def rules(self, turned: bool = False) -> Rules:
+        """With `turned`, for pairs that are given as (target, source)."""
+        n, directed = int(self._task.space.n), bool(self._task.space.directed)
+        strides = (1, n) if turned and directed else (n, 1)
+        ways = self._visible[turned], self._visible[not turned], self._elsewhere[turned]
+        return Rules(self._taken, strides, directed, self._steps, *ways)
 
-    def draw(self, size: int, rng: np.random.Generator) -> np.ndarray:
-        """Near pairs, all equally likely: of `size` ways, each kept at 1 / the ways of its pair."""
-        walks = rng.binomial(size, 1 - len(self._elsewhere) / self.total) if self.total else 0
-        u = v = np.searchsorted(
-            np.cumsum(self._onward[-1]), rng.random(walks) * self._onward[-1].sum(), "right"
-        )
-        indptr, indices = self._out.indptr, self._out.indices
-        for onward in self._onward[-2::-1]:
-            before = np.r_[0, np.cumsum(onward[indices], dtype=np.int64)]
-            point = rng.integers(before[indptr[v]], before[indptr[v + 1]])
-            v = indices[np.searchsorted(before, point, "right") - 1]
-        linked = rng.choice(self._elsewhere, size - walks if len(self._elsewhere) else 0)
-        u, v = np.hstack([(u, v), key_ends(linked, self._space.n)])
-        keys = rng.permutation(self._space.keys(u, v)[self._space.lists(u, v)])
-        return keys[rng.random(len(keys)) * self.ways(keys) < 1]
+    def one_edge_fewer(self, ends: np.ndarray, are_targets: bool) -> np.ndarray:
+        """For each end, a node of its kind whose degree is one less, or else the end itself.
+
+        That is the degree that an edge's end shows once the edge is hidden, whatever the folds are.
+        Among such nodes, one with about the same degree in the other layers is taken.
+        """
+        degree, random = self.degrees[are_targets], self._rng.random
+        label = self.kind * (degree.max() + 2) + degree
+        other = np.diff(self._elsewhere[are_targets].indptr)
+        # Nodes are ordered by label, then by degree in the other layers, and then at random.
+        line = label + (other + random(len(other))) / (other.max() + 1)
+        nodes = np.argsort(line, kind="stable")
+        below, own, above = (np.searchsorted(label[nodes], label[ends] + x) for x in (-1, 0, 1))
+        point = label[ends] - 1 + (other[ends] + random(len(ends))) / (other.max() + 1)
+        width = np.minimum(own - below, _NODES_TO_MOVE_ALL)
+        first = np.clip(np.searchsorted(line[nodes], point) - width // 2, below, own - width)
+        moves = random(len(ends)) * _NODES_TO_MOVE_ALL < np.minimum(width, above - own)
+        return np.where(moves, nodes[first + (random(len(ends)) * width).astype(int)], ends)
+
+    def add(self, wanted: int, kept: np.ndarray, changed: np.ndarray, turned: bool) -> None:
+        """Make negatives of these ends. The kept ends are the sources, unless `turned`."""
+        order = np.argsort(changed, kind="stable")
+        kept, changed = kept[order], changed[order]
+        swapped = swap_targets(self.rules(turned), wanted, kept, changed, self._rng)
+        kept, changed = self._keep(kept, *swapped, turned)
+        # Where no swap fits, a node of similar degree replaces one end, or failing that the other.
+        for turn in (turned, not turned):
+            if len(kept):
+                order = self._ranking(self.kind[changed[0]], turn)
+                new, fits = replace_targets(self.rules(turn), wanted, kept, changed, *order)
+                bands = _band(self.degrees[not turn][np.array([changed, new])])
+                self.unlike += int((np.ptp(bands, axis=0) > _BANDS_A_DOUBLING).sum())
+                changed, kept = self._keep(kept, new, fits, turn)
+
+    def _ranking(self, kind: int, turned: bool) -> Ends:
+        """The nodes of a kind by rising degree, and each node's place among them or -1."""
+        if (kind, turned) not in self._rankings:
+            nodes = self._rng.permutation(np.flatnonzero(self.kind == kind))
+            ranked = nodes[np.argsort(self.degrees[not turned][nodes], kind="stable")]
+            rank = np.full(len(self.kind), -1)
+            rank[ranked] = np.arange(len(ranked))
+            self._rankings[kind, turned] = ranked, rank
+        return self._rankings[kind, turned]
+
+    def _keep(self, kept: np.ndarray, changed: np.ndarray, fits: np.ndarray, turned: bool) -> Ends:
+        """Keep the pairs that fit, and return the others."""
+        u, v = (changed, kept) if turned else (kept, changed)
+        keys = self._task.space.keys(u[fits], v[fits])
+        self.found = np.r_[self.found, keys]
+        self._taken = np.sort(np.r_[self._taken, keys], kind="stable")
+        return kept[~fits], changed[~fits]
 
 
-@kernel
-def _count_walks(
-    indptr: np.ndarray,
-    indices: np.ndarray,
-    back_indptr: np.ndarray,
-    back_indices: np.ndarray,
-    steps: int,
-    u: np.ndarray,
-    v: np.ndarray,
-    by_source: np.ndarray,
-    reached: np.ndarray,
-    ways: np.ndarray,
-) -> None:
-    """`reached` counts the walks from the current source that are one step short."""
-    current = -1
-    for pair in by_source:
-        if u[pair] != current:
-            for source, change in ((current, -1), (u[pair], 1)):
-                for i in range(indptr[max(source, 0)], indptr[source + 1]):
-                    a = indices[i]
-                    if steps == 2:
-                        reached[a] += change
-                    else:
-                        for j in range(indptr[a], indptr[a + 1]):
-                            reached[indices[j]] += change
-            current = u[pair]
-        for i in range(back_indptr[v[pair]], back_indptr[v[pair] + 1]):
-            ways[pair] += reached[back_indices[i]]
+def _both_ways(keys: np.ndarray, n: int, directed: bool) -> tuple[Adjacency, Adjacency]:
+    """Each node's targets, and each node's sources."""
+    ahead = to_adjacency(keys, n, directed)
+    ways = (ahead, sparse.csr_array(ahead.T) if directed else ahead)
+    first, second = (
+        Adjacency(x.indptr.astype(np.int64), x.sorted_indices().indices.astype(np.int64))
+        for x in ways
+    )
+    return first, second

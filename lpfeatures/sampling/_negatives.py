@@ -1,97 +1,47 @@
-"""Distinct non-edges, drawn without listing them all.
+"""The kinds of negatives: distinct non-edges, drawn without listing them all."""
 
-Each sampler returns `count` pair keys, or every one it has if those are fewer. On a plain layer,
-degree and hard negatives have their usual definitions; on any other, see `_matching`.
-"""
-
-from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
-from scipy import sparse
 
-from ..heuristics._neighbours import sum_shared
-from ..network._keys import contains, key_ends, pair_keys, to_adjacency, without
-from ._matching import Task, matched_degrees, matched_near_misses
+from .._errors import warn
+from ..network._keys import distinct
+from ._matching import Task, matched
 
-_WALKS_A_BLOCK = 10_000_000
-_REJECTION_ROUNDS = 20
+NEGATIVES = ("uniform", "degree", "hard")
+SAMPLERS = NEGATIVES
 
-
-def uniform(task: Task, count: int, rng: np.random.Generator) -> np.ndarray:
-    """Every set of admissible non-edges is equally likely."""
-    return task.space.draw(count, rng, task.taken)
+# More unmatched negatives than both of these can move an AUROC visibly, and get a warning.
+_UNMATCHED_SHARE, _UNMATCHED_COUNT = 0.2, 50
 
 
-def by_degree(task: Task, count: int, rng: np.random.Generator) -> np.ndarray:
-    """Each next non-edge is drawn in proportion to the product of its ends' degrees."""
-    if not task.plain:
-        return matched_degrees(task, count, rng)
-    degree = np.bincount(np.concatenate(key_ends(task.edges, task.net.n)), minlength=task.net.n)
-    return task.space.draw(count, rng, task.edges, degree)
+def draw_negatives(
+    task: Task, negatives: str, count: int, rng: np.random.Generator
+) -> tuple[np.ndarray, int]:
+    """`count` keys, or all that the layer has, and how many of them match no positive."""
+    if negatives == "uniform":
+        return task.space.draw(count, rng, task.taken), 0
+    keys, alike = matched(task, count, rng, by_nearness=negatives == "hard")
+    if negatives == "hard" and len(keys) < count:
+        rest = replace(task, barred=np.r_[task.taken, keys])
+        keys = np.r_[keys, matched(rest, count - len(keys), rng, by_nearness=False)[0]]
+    if len(keys) < count:
+        taken = distinct(np.r_[task.taken, keys])
+        keys = np.r_[keys, task.space.draw(count - len(keys), rng, taken)]
+    return keys, len(keys) - alike
 
 
-def hard(task: Task, count: int, rng: np.random.Generator) -> np.ndarray:
-    """Uniform over the non-edges that are two steps apart, or linked in another layer."""
-    if not task.plain:
-        return matched_near_misses(task, count, rng)
-    net, edges = task.net, task.edges
-    elsewhere = without(task.elsewhere, edges)
-    adjacency = to_adjacency(edges, net.n)
-    degree = np.diff(adjacency.indptr).astype(np.int64)
-    if degree @ degree > _WALKS_A_BLOCK:
-        drawn = _hard_by_rejection(adjacency, edges, elsewhere, count, rng)
-        if len(drawn) == count:
-            return drawn
-    # Listing the pool always ends. Its blocks pass through a reservoir of random priorities.
-    kept, priority = elsewhere, rng.random(len(elsewhere))
-    for keys in _two_step_blocks(adjacency):
-        keys = keys[~contains(edges, keys) & ~contains(elsewhere, keys)]
-        kept, priority = np.r_[kept, keys], np.r_[priority, rng.random(len(keys))]
-        if len(kept) > count:
-            best = np.argpartition(priority, count)[:count]
-            kept, priority = kept[best], priority[best]
-    return kept[np.argsort(priority)]
-
-
-def _two_step_blocks(adjacency: sparse.csr_array) -> Iterator[np.ndarray]:
-    n = adjacency.shape[0]
-    block = np.cumsum(adjacency @ np.diff(adjacency.indptr)) // _WALKS_A_BLOCK
-    for rows in np.split(np.arange(n), np.flatnonzero(np.diff(block)) + 1):
-        i, v = (adjacency[rows] @ adjacency).nonzero()
-        u = rows[i]
-        yield np.sort(pair_keys(u[u < v], v[u < v], n))
-
-
-def _hard_by_rejection(
-    adjacency: sparse.csr_array,
-    edges: np.ndarray,
-    elsewhere: np.ndarray,
-    count: int,
-    rng: np.random.Generator,
-) -> np.ndarray:
-    """Draw a two-step walk or another layer's edge. Keep its pair at 1 / the ways to draw it."""
-    n, indptr = adjacency.shape[0], adjacency.indptr
-    degree = np.diff(indptr).astype(np.int64)
-    walks = np.cumsum(degree * (degree - 1) // 2)
-    drawn = np.empty(0, dtype=np.int64)
-    for _ in range(_REJECTION_ROUNDS):
-        point = rng.integers(walks[-1] + len(elsewhere), size=2 * count + 1000)
-        is_walk = point < walks[-1]
-        middle = np.searchsorted(walks, point[is_walk], "right")
-        first = rng.integers(degree[middle])
-        second = (first + rng.integers(1, degree[middle])) % degree[middle]
-        keys = np.empty(len(point), dtype=np.int64)
-        ends = adjacency.indices[indptr[middle] + first], adjacency.indices[indptr[middle] + second]
-        keys[is_walk] = pair_keys(*ends, n)
-        keys[~is_walk] = elsewhere[point[~is_walk] - walks[-1]]
-        keys = keys[~contains(edges, keys)]
-        ways = sum_shared(adjacency, np.zeros((n, 2)), *key_ends(keys, n), 1)[:, 0]
-        keys = keys[rng.random(len(keys)) * (ways + contains(elsewhere, keys)) < 1]
-        drawn = pd.unique(np.concatenate([drawn, keys]))[:count]
-        if len(drawn) == count:
-            break
-    return drawn
-
-
-SAMPLERS = {"uniform": uniform, "degree": by_degree, "hard": hard}
+def note_shortfall(task: Task, negatives: str, wanted: int, drawn: int, unmatched: int) -> None:
+    """Warn if the layer had too few non-edges, or too few that resemble its edges."""
+    layer = task.net.layers.as_tuple[task.layer]
+    if drawn < wanted:
+        warn(
+            f"Layer {layer!r} has only {drawn:,} non-edges for negatives={negatives!r}, not the "
+            f"{wanted:,} asked for. All of them are used."
+        )
+    elif unmatched > max(_UNMATCHED_SHARE * drawn, _UNMATCHED_COUNT):
+        warn(
+            f"Layer {layer!r} has too few non-edges that resemble its edges: "
+            f"{unmatched / drawn:.0%} of the {negatives!r} negatives are not matched to an edge. "
+            "They are easier to tell from edges, so even noise would score above 0.5."
+        )

@@ -8,11 +8,12 @@ import pandas as pd
 
 from .._errors import InputError, check_choice, check_count, check_number, warn
 from .._runtime import Seed, as_seed
+from ..network._indexed import IndexedNetwork
 from ..network._keys import contains, reversed_keys
 from ..network._multiplex import Multiplex, indexed
 from ._hiding import Split
 from ._matching import Task
-from ._negatives import SAMPLERS
+from ._negatives import NEGATIVES, draw_negatives, note_shortfall
 from ._windows import first_links, future_split, last_windows
 
 TRAINING_WINDOWS = 4  # more give more rows, but from a network less like the latest
@@ -34,18 +35,29 @@ def make_pairs(
 
     Parameters
     ----------
+    network : Multiplex
+        The network.
+    layer : label
+        The target layer.
     negatives : "uniform", "degree" or "hard"
-        Any non-edge; ends in proportion to their degree in the layer; or pairs that are two steps
-        apart in the layer, or linked in another. In a two-mode layer, near is three steps. There,
-        and on any network with more than plain edges, the last two are matched to the edges, each
-        seen with itself absent, so that noise scores chance.
+        "uniform" takes any non-edges. "degree" matches them to the edges by the degrees that their
+        ends have without that edge. "hard" also makes as many of them near as of the edges: two
+        steps apart in the layer (three in a two-mode one), or linked in another. Under
+        cross-validation the last two leave noise slightly above chance; see docs/negatives.md.
     ratio : float
         Non-edges for each edge. If the layer has too few, this warns and takes what there is.
+    random_state : int, Generator, RandomState or None
+        Seeds the sample and the order of the rows.
 
     Returns
     -------
     X : DataFrame with the columns source and target
     y : array, 1 for an edge and 0 for a non-edge
+
+    See Also
+    --------
+    make_future_pairs : Pairs for predicting the links that form next.
+    evaluate_supervised : The whole experiment, which matches negatives to each of its folds.
 
     Examples
     --------
@@ -56,23 +68,30 @@ def make_pairs(
     """
     net = indexed(network)
     target, rng = net.layers.code(layer), np.random.default_rng(as_seed(random_state))
-    space = net.spaces[target]
-    if space.mutual:
-        task = Task(net.folded, target, space.folded)
-    else:
-        extras = net.weights, net.table, net.events, space.kind
-        plain = not any(net.directed) and all(extra is None for extra in extras)
-        task = Task(net.seen_from(target), target, space, plain=plain)
-    keys, y = _labelled(task, negatives, ratio, rng)
+    keys, y = _labelled(layer_task(net, target), negatives, ratio, rng)
     if len(keys) == 0:
         warn(f"Layer {layer!r} has no edges, so there are no pairs.")
+    return as_pairs(net, target, keys, rng), y
+
+
+def layer_task(net: IndexedNetwork, layer: int) -> Task:
+    """A layer's edges as positives. In a mutual layer, an arc and its reverse are one."""
+    space = net.spaces[layer]
     if space.mutual:
-        back, arcs = reversed_keys(keys, net.n), net.keys[target]
+        return Task(net.folded, layer, space.folded)
+    return Task(net.seen_from(layer), layer, space)
+
+
+def as_pairs(
+    net: IndexedNetwork, layer: int, keys: np.ndarray, rng: np.random.Generator
+) -> pd.DataFrame:
+    """The keys of `layer_task` as labels. In a mutual layer each runs either way that it can."""
+    if net.spaces[layer].mutual:
+        back, arcs = reversed_keys(keys, net.n), net.keys[layer]
         one_way = contains(arcs, back) != contains(arcs, keys)
-        keys = np.where(
-            np.where(one_way, contains(arcs, back), rng.random(len(y)) < 0.5), back, keys
-        )
-    return net.pair_frame(keys, target), y
+        turn = np.where(one_way, contains(arcs, back), rng.random(len(keys)) < 0.5)
+        keys = np.where(turn, back, keys)
+    return net.pair_frame(keys, layer)
 
 
 def make_future_pairs(
@@ -93,17 +112,31 @@ def make_future_pairs(
 
     Parameters
     ----------
+    network : Multiplex
+        A network with times.
+    layer : label
+        The target layer.
     windows : int
         How many. They are back to back, and the last ends with the network's last row.
     horizon : number, timedelta or text such as "30d", optional
         The length of a window. By default each holds a tenth of the network's first links.
-    negatives, ratio
-        As in `make_pairs`, by the degrees and steps of the past.
+    negatives : "uniform", "degree" or "hard"
+        As in `make_pairs`. They are matched to each window's new edges, by the degrees and steps
+        of its past.
+    ratio : float
+        Non-edges for each new edge.
+    random_state : int, Generator, RandomState or None
+        Seeds the sample and the order of the rows within a window.
 
     Returns
     -------
     X : DataFrame with the columns source, target and time
     y : array, 1 if the pair is first linked in that window
+
+    See Also
+    --------
+    make_pairs : Pairs for predicting missing links.
+    TemporalFeatures : Features of a pair's past.
 
     Examples
     --------
@@ -146,7 +179,7 @@ def _labelled(
     task: Task, negatives: str, ratio: float, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
     """The keys of the positives and of negatives for them, shuffled, and their labels."""
-    sampler = SAMPLERS[check_choice("kind of negatives", negatives, SAMPLERS)]
+    check_choice("kind of negatives", negatives, NEGATIVES)
     positives = task.positives
     count = max(round(check_number("ratio", ratio, 0) * len(positives)), min(len(positives), 1))
     non_edges = task.space.count - len(task.taken)
@@ -155,11 +188,7 @@ def _labelled(
             f"ratio={ratio:g} asks for {count:,} non-edges, and the limit is {_MOST_NEGATIVES:,}. "
             "Use a smaller ratio."
         )
-    drawn = sampler(task, min(count, non_edges), rng)
-    if len(drawn) < count:
-        warn(
-            f"Layer {task.net.layers.as_tuple[task.layer]!r} has only {len(drawn):,} non-edges for "
-            f"negatives={negatives!r}, not the {count:,} asked for. All of them are used."
-        )
+    drawn, unmatched = draw_negatives(task, negatives, min(count, non_edges), rng)
+    note_shortfall(task, negatives, count, len(drawn), unmatched)
     order = rng.permutation(len(positives) + len(drawn))
     return np.r_[positives, drawn][order], (order < len(positives)).astype(np.int64)

@@ -1,15 +1,11 @@
 """Pairs, hiding and candidates in directed, mutual and typed layers."""
 
-from collections import Counter
-
 import numpy as np
 import pytest
-from scipy import stats
 
 import lpfeatures as lp
 from lpfeatures.evaluation._baselines import BaselinePlan, Ranking, model_rows
 from lpfeatures.network._multiplex import indexed
-from lpfeatures.sampling._matching import Task, _Nearness
 from tests import reference
 
 from . import kinds
@@ -66,19 +62,6 @@ def test_where_every_edge_is_near_so_is_every_hard_negative_however_rare_they_ar
     X, y = lp.make_pairs(net, "a", "hard", ratio=0.3)
     groups = X[y == 0].map(lambda label: int(label[1:]) // 6)
     assert len(groups) == 3600 and (groups["source"] == groups["target"]).mean() > 0.98
-
-
-@pytest.mark.parametrize(("kind", "steps"), [("two-mode", 3), ("directed", 2)])
-def test_walks_draw_all_near_pairs_equally_often(kind, steps):
-    net = kinds.noise(kind, n=45, degree=3)
-    inner = indexed(net)
-    near = _Nearness(Task(inner, 0, inner.spaces[0]))
-    counts = Counter(near.draw(200_000, np.random.default_rng(0)).tolist())
-    free = np.argwhere(kinds.admitted(kind, "a", 45) & ~kinds.dense(net, "a"))
-    free = [(u, v) for u, v in free if inner.spaces[0].lists(u, v)]
-    drawn = np.array([counts[45 * u + v] for u, v in free])
-    assert np.array_equal(drawn > 0, are_near(net, free, steps))
-    assert stats.chisquare(drawn[drawn > 0]).pvalue > 0.001
 
 
 def test_degree_matched_arcs_take_sources_by_out_degree_and_targets_by_in_degree():

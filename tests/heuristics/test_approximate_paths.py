@@ -88,5 +88,6 @@ def test_a_star_with_100_000_leaves_has_its_closed_form_scores():
     assert_allclose(got, [[1, 1, 1, 1 / (3 * m), 2 * a**2 / ((1 + a) * m)]], rtol=1e-6)
     with pytest.raises(lp.InputError, match="GiB"):
         lp.score_pairs(net, 0, [(5, 6)], "katz", paths="exact")
-    X, y = lp.make_pairs(net, 0, negatives="hard")
-    assert (y.sum(), len(X.drop_duplicates())) == (m, 2 * m)
+    with pytest.warns(lp.InputWarning, match="100% of the 'hard' negatives are not matched"):
+        X, y = lp.make_pairs(net, 0, negatives="hard", ratio=0.1)
+    assert (y.sum(), len(X.drop_duplicates())) == (m, m + m // 10)
