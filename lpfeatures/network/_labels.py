@@ -19,6 +19,8 @@ _LONG = 1000  # labels
 
 def as_text(label: object) -> str:
     """A label as a file would hold it: 7 and 7.0 are "7", and accents are composed."""
+    if type(label) is str and label.isascii():
+        return label
     if isinstance(label, float | np.floating) and float(label).is_integer():
         label = int(label)
     return unicodedata.normalize("NFC", str(label))
@@ -53,7 +55,7 @@ class Labels:
     def __init__(self, kind: str, labels: Iterable[Hashable]) -> None:
         self.kind = kind
         values = as_array(labels)
-        if values.dtype.kind != "i":
+        if values.dtype.kind != "i" and set(map(type, values)) != {str}:
             plain = [x.item() if isinstance(x, np.generic) else x for x in values.tolist()]
             whole = all(type(x) is int and abs(x) < 2**63 for x in plain)
             values = np.array(plain, dtype=np.int64) if whole else as_array(plain)

@@ -26,7 +26,9 @@ _MOST_COMPARED = 5000  # cells
 
 
 def check_separator(separator: object) -> str | None:
-    if separator is None or (isinstance(separator, str) and separator):
+    if separator is None:
+        return None
+    if isinstance(separator, str) and separator:
         return {"space": " ", "tab": "\t"}.get(separator, separator)
     raise InputError(f"The separator must be text such as ';', list or none, not {separator!r}.")
 
@@ -72,12 +74,16 @@ def between_addresses(cells: pa.Array) -> str | None:
     return "".join(x for x in ";,|" if pc.any(pc.match_substring(lists, x)).as_py()) or " "
 
 
+def may_be_lists(cells: pa.Array) -> pa.Array:
+    return pc.match_substring_regex(cells, r"[;|,]| and |^(\w*\()?[\[{]|@\S+ +\S+@")
+
+
 def find_separator(cells: pa.Array, others: pa.Array | None = None) -> str | None:
     """What splits the cells, if they are lists of names. `others` are further names that exist.
 
     A comma also stands in "Lee, Ada" and "Paris, Texas", so it takes more evidence.
     """
-    marked = cells.filter(pc.match_substring_regex(cells, r"[;|,]| and |^(\w*\()?[\[{]|@\S+ +\S+@"))
+    marked = cells.filter(may_be_lists(cells))
     if not len(marked):
         return None
     if mark := between_addresses(marked):

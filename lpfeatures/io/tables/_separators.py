@@ -4,7 +4,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from . import _contents as holds
-from ._cells import ANY_MARK, LIST, WHOLE, between_addresses, find_separator
+from ._cells import ANY_MARK, LIST, WHOLE, between_addresses, find_separator, may_be_lists
 from ._header import words_of
 from ._layout import Request
 from ._plan import Plan
@@ -23,7 +23,7 @@ def find_separators(plan: Plan, rows: Table, request: Request) -> dict[int, str]
         return {}
     if given:
         return dict.fromkeys(grouped or _with_lists(rows, ends, given), given)
-    if not grouped and len(ends) == 2:
+    if not grouped and len(ends) == 2 and may_be_lists(rows.spread.column(ends[1])).true_count:
         named = set(words_of(plan.name(ends[1]))) & _RECIPIENTS
         bracketed = [rows.sample.column(end)[0].as_py().startswith("[") for end in ends]
         if named and all(find_separator(rows.spread.values(end)) == LIST for end in ends):

@@ -115,7 +115,7 @@ def _guess(table: Table, used: list[int], request: Request) -> dict[str, int] | 
     asked = request.asked
     times = [place for place in used if holds.holds_dates(table, place)]
     stamps = [place for place in used if holds.holds_stamps(table, place)]
-    if not times and len(used) - len(stamps) >= 2:
+    if stamps and not times and len(used) - len(stamps) >= 2:
         others = [place for place in used if place not in stamps]
         apart = not any(holds.shared(table, p, q) for p in stamps for q in others)
         # Two columns of long numbers are ids, unless the others plainly are the nodes.
