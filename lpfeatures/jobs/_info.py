@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import caught_warnings, warn
+from ..features.families.attributes._encoding import unusable_note
 from ..network._indexed import IndexedNetwork
 from ..network._keys import key_ends
 from ..network._multiplex import indexed
@@ -22,6 +23,7 @@ def describe(source: str, reading: Mapping[str, Any]) -> dict[str, Any]:
     for warning in caught:
         if str(warning) != net.remarks():  # which the result holds
             warn(str(warning), type(warning))
+    unusable = "" if net.table is None else unusable_note(net.table, net)
     return {
         "format_version": _FORMAT_VERSION,
         "name": name_of(source),
@@ -31,8 +33,8 @@ def describe(source: str, reading: Mapping[str, Any]) -> dict[str, Any]:
         "isolated_nodes": int((~net.linked).sum()),
         **traits_of(net),
         "dropped": dict(net.dropped),
-        "notes": list(net.notes),
-        "remarks": net.remarks(),
+        "notes": [*net.notes, *filter(None, [unusable])],
+        "remarks": f"{net.remarks()} {unusable}".strip(),
         "reading": net.reading,
         "first_rows": net.cache.get("first_rows"),
         "digest": net.digest,

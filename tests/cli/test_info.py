@@ -44,3 +44,9 @@ def test_a_data_set_loads_by_name(cli):
     facts = json.loads(cli("info", "eu-air", "--json").out)
     counts = [facts[key] for key in ("nodes", "layers", "edges", "isolated_nodes")]
     assert counts == [450, 37, 3588, 33]
+
+
+def test_a_column_of_the_node_table_that_gives_no_feature_is_named(cli):
+    Path("net.csv").write_text("source,target\n" + "".join(f"n{i},n{i + 1}\n" for i in range(30)))
+    Path("nodes.csv").write_text("id,mail\n" + "".join(f"n{i},m{i}@x.org\n" for i in range(31)))
+    assert "no usable feature: 'mail'" in cli("info", "net.csv", "--node-table", "nodes.csv").out

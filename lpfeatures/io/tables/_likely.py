@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import Any
 
+import numpy as np
 import pyarrow.compute as pc
 
 from ..._questions import Choice
@@ -18,6 +19,7 @@ LISTS = Choice({"format": "adjlist"}, "each row is a node and then its neighbour
 
 _MOST_COMPARED = 12  # columns, each with each
 _MOST_PAIRS = 3
+_LARGEST_USUAL_GROUP = 10  # cells; with another mark, spaces have also cut up the names
 _LEAST_SHARED = 0.25
 # The usual orders of columns in files without a header, the most common first.
 _ORDERS = (
@@ -116,7 +118,9 @@ def line_choices(table: Table) -> list[Choice]:
     cells = table.sample.tails(0)[1]
     marks = [x for x in ";|," if 2 * pc.match_substring(cells, x).true_count > len(table.sample)]
     mark = marks[0] if marks else table.delimiter
-    if mark is None:
+    if mark is None or np.median(table.sample.widths) > _LARGEST_USUAL_GROUP * (
+        1 + 2 * bool(marks)
+    ):
         return [LISTS]
     top = table.row(0)
     column = top[0] if len(top) == 1 and top[0].isalpha() and not table.recurs(0) else "@0"
