@@ -1,34 +1,29 @@
 """The ranker and the heuristics on a split that the user brings."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
-from ..._errors import InputError, check_choice, check_choices, warn
-from ..._progress import Progress, Report
-from ..._runtime import Seed, as_seed, core_count, serial_blas
+from ..._errors import InputError, check_choice, check_choices, check_count, warn
+from ..._progress import Progress
+from ..._runtime import Seed, as_seed, core_count
 from ...features._matrix import announce_paths
 from ...heuristics._scorer import ScoreOptions
-from ...network._labels import as_array
 from ...network._multiplex import Multiplex, indexed
-from ...ranking._engine import Engine
 from ...ranking._ranker import LinkRanker
-from ...sampling._hiding import Split, by_direction
-from .._heuristic_methods import heuristic_methods
 from .._one_layer import Plan
-from .._ranker_rows import as_ranking
-from .._tallying import Methods
 from ._classifiers import Classifiers
-from ._metrics import HITS_AT, auroc, filtered_ranks, rank_metrics, top_k
-from ._rows import OVERLAPS, GivenSplit, given_split
+from ._edges import read_split
+from ._methods import MethodSet
+from ._rows import OVERLAPS
+from ._table import SPLIT_COLUMNS as SPLIT_COLUMNS
+from ._table import SPLIT_METRICS as SPLIT_METRICS
+from ._table import Measurement
 
-METRICS = ("ranks", "top_k", "auroc")
-SPLIT_METRICS = ("mrr", *(f"hits_at_{k}" for k in HITS_AT), "top_k_accuracy", "auroc")
-SPLIT_COLUMNS = ("method", "scope", "layer", "n_test", *SPLIT_METRICS)
+DEFAULT_METRICS = ("ranks", "top_k", "auroc")
+METRICS = (*DEFAULT_METRICS, "lists")
 
 _STEPS = 1000  # of progress, for each stage of the work
 
@@ -44,6 +39,8 @@ def evaluate_split(
     models: Any = None,
     features: str | Sequence[str] | None = None,
     metrics: str | Sequence[str] | None = None,
+    k: int = 20,
+    exhaustive: bool = False,
     overlap: str = "hide",
     correlations: Any = ("edge", "degree"),
     beta: float | str = "auto",
@@ -98,7 +95,8 @@ def evaluate_split(
     >>> table["mrr"].round(2).tolist()  # c is first for a, and a ties with e for c
     [0.83, 0.83]
     """
-    chosen = METRICS if metrics is None else check_choices("metric", metrics, METRICS)
+    chosen = DEFAULT_METRICS if metrics is None else check_choices("metric", metrics, METRICS)
+    k = check_count("k", k, 1)
     check_choice("value of overlap", overlap, OVERLAPS)
     options = ScoreOptions.of(locals(), heuristics=None).checked()
     model = LinkRanker(**options.as_dict(), random_state=as_seed(random_state), n_jobs=n_jobs)
@@ -106,12 +104,12 @@ def evaluate_split(
         model = clone(ranker)
     elif not (ranker is None or isinstance(ranker, bool)):
         raise InputError(f"ranker must be a LinkRanker, or False for none, not {ranker!r}.")
-    method_set = _MethodSet(options, heuristics, core_count(n_jobs))
+    method_set = MethodSet(options, heuristics, core_count(n_jobs))
     if models is None and features is not None:
         raise InputError("Feature sets are for classifiers. Name some models, or leave them out.")
     if ranker is False and not method_set.has_heuristics and models is None:
         raise InputError("There is nothing to evaluate. Keep the ranker, or name a heuristic.")
-    split = given_split(indexed(network), test, valid, negatives, overlap)
+    split, edges, own = read_split(indexed(network), test, valid, negatives, overlap)
     if metrics is not None and "auroc" in chosen and not split.negatives:
         raise InputError("AUROC needs negatives. Give some, or leave that metric out.")
     if models is not None:
@@ -131,101 +129,10 @@ def evaluate_split(
     else:
         model.fit(Multiplex(split.train), progress=lambda done, total: report(0, done / total))
         method_set.engine = model._engine()
-    table = _measure(split, method_set, chosen, report)
+    measurement = Measurement(split, edges, own, method_set, k, exhaustive)
+    table = measurement.table(list(chosen), lambda share: report(1, 2 * share))
     report(3, 0)
     table.attrs |= {"counts": split.counts(), "named": split.named, "notes": notes}
     trained = method_set.classifiers
     table.attrs["classifiers"] = [] if trained is None else list(trained.methods([]).names)
-    return table
-
-
-class _MethodSet:
-    """The ranker, once it has an `engine`, any classifiers, and the heuristics."""
-
-    def __init__(self, options: ScoreOptions, heuristics: Any, threads: int) -> None:
-        self.options, self.heuristics, self.threads = options, heuristics, threads
-        self.has_heuristics = not (hasattr(heuristics, "__len__") and len(heuristics) == 0)
-        self.engine: Engine | None = None
-        self.classifiers: Classifiers | None = None
-
-    def methods(self, split: GivenSplit, layers: list[int], pooled: bool = False) -> Methods:
-        """With `pooled`, the ranker puts last the pairs that its own lists would not search."""
-        rest = Methods([], lambda u, v: lambda name: u, 2**16, "exact")
-        if self.has_heuristics:
-            seen = Split(split.train, ())
-            rest = heuristic_methods(
-                None, seen, layers, self.heuristics, self.options, self.threads
-            )
-        if self.classifiers is not None:
-            rest = _joined(self.classifiers.methods(layers), rest)
-        if self.engine is None:
-            return rest
-        score = as_ranking(self.engine, layers).score if pooled else self.engine.log_odds
-
-        def on_block(u: np.ndarray, v: np.ndarray) -> Callable[[str], np.ndarray]:
-            own, other = score(layers, u, v), rest.on_block(u, v)
-            return lambda name: own if name == "ranker" else other(name)
-
-        return rest._replace(names=["ranker", *rest.names], on_block=on_block)
-
-
-def _joined(classifiers: Methods, heuristics: Methods) -> Methods:
-    if taken := {"ranker", *heuristics.names}.intersection(classifiers.names):
-        raise InputError(f"The model {taken.pop()!r} has another method's name. Rename it.")
-
-    def on_block(u: np.ndarray, v: np.ndarray) -> Callable[[str], np.ndarray]:
-        learnt, other = classifiers.on_block(u, v), heuristics.on_block(u, v)
-        return lambda name: learnt(name) if name in classifiers.names else other(name)
-
-    return heuristics._replace(names=[*classifiers.names, *heuristics.names], on_block=on_block)
-
-
-@serial_blas()
-def _measure(
-    split: GivenSplit,
-    method_set: _MethodSet,
-    metrics: Sequence[str],
-    report: Callable[[int, float], None],
-) -> pd.DataFrame:
-    net, layers = split.train, list(split.test)
-    sizes = np.array([len(split.test[layer]) for layer in layers])
-    names = list(method_set.methods(split, [0]).names)
-    # A row for the whole test, then one for each layer.
-    values = np.full((1 + len(layers), len(names), len(SPLIT_METRICS)), np.nan)
-    of_layer = dict(zip(layers, values[1:], strict=True))
-
-    def within(stage: int, some: list[int]) -> Report:
-        before = sizes[: layers.index(some[0])].sum() if stage == 1 else done
-        own = sum(len(split.test[layer]) for layer in some)
-        return lambda share: report(stage, (before + share * own) / sizes.sum())
-
-    for layer, own in of_layer.items():
-        # In a layer that the network lacks nothing is scored, so any layer's methods will do.
-        methods = method_set.methods(split, [layer if layer < len(net.keys) else 0])
-        if "ranks" in metrics:
-            own[:, :-2] = rank_metrics(filtered_ranks(split, layer, methods, within(1, [layer])))
-        if "auroc" in metrics and layer in split.negatives:
-            own[:, -1] = auroc(split, layer, methods)
-    candidates, done = None, 0
-    if "top_k" in metrics:
-        values[1:, :, -2] = 0.0
-        for group in by_direction(net, [layer for layer in layers if layer < len(net.keys)]):
-            methods = method_set.methods(split, group, pooled=True)
-            accuracy, candidates = top_k(
-                split, group, methods, method_set.threads, within(2, group)
-            )
-            for layer, row in zip(group, accuracy, strict=True):
-                of_layer[layer][:, -2] = row
-                done += len(split.test[layer])
-    values[0, :, :-2] = np.average(values[1:, :, :-2], axis=0, weights=sizes)
-    values[0, :, -2:] = np.ma.masked_invalid(values[1:, :, -2:]).mean(axis=0).filled(np.nan)
-
-    each = partial(np.repeat, repeats=len(names))
-    table = pd.DataFrame(values.reshape(-1, len(SPLIT_METRICS)), columns=SPLIT_METRICS).assign(
-        method=names * len(values),
-        scope=each(["overall"] + ["layer"] * len(layers)),
-        layer=pd.Series(each(as_array([None, *(split.layers[i] for i in layers)])), dtype=object),
-        n_test=each([sizes.sum(), *sizes]),
-    )[list(SPLIT_COLUMNS)]
-    table.attrs["candidates"] = candidates
     return table

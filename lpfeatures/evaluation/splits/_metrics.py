@@ -16,7 +16,7 @@ _LAST = -1e300  # the score of what cannot be scored
 _TIED_BITS = 40  # scores that agree in so many bits, about 12 digits, are tied
 
 
-def _scores(methods: Methods, keys: np.ndarray, n: int) -> np.ndarray:
+def pair_scores(methods: Methods, keys: np.ndarray, n: int) -> np.ndarray:
     """Of pairs in the methods' one layer, with a row a method, and without rounding noise."""
     out = np.empty((len(methods.names), len(keys)))
     for start in range(0, len(keys), methods.block_size):
@@ -53,7 +53,7 @@ def filtered_ranks(split: GivenSplit, layer: int, methods: Methods, report: Repo
         keys = space.keys(source, target)
         scored = space.admits(source, target) & ~contains(split.known[layer], keys)
         scores = np.zeros((len(methods.names), *keys.shape))
-        scores[:, scored] = _scores(methods, keys[scored], n)
+        scores[:, scored] = pair_scores(methods, keys[scored], n)
         ours = np.flatnonzero(contains(some, question))
         rival = scored & ~contains(part.keys, keys)
         ranks.append(_ranks(scores, rival, np.searchsorted(some, question[ours]), answer[ours]))
@@ -78,6 +78,28 @@ def _ranks(
     return out
 
 
+def ranks_among(
+    split: GivenSplit, layer: int, methods: Methods, edges: np.ndarray, negatives: np.ndarray
+) -> np.ndarray:
+    """The rank of each test edge among its own row of `negatives`, with a row a method.
+
+    Both are keys, with -1 for a pair that cannot be scored. A tie takes its mean rank.
+    """
+    ranks, scored = np.full((len(methods.names), len(edges)), np.inf), edges >= 0
+    if not scored.any():
+        return ranks
+    edges, negatives = edges[scored], negatives[scored]
+    rival = negatives >= 0
+    for true in (split.known[layer], split.test[layer].keys):
+        rival &= ~contains(true, negatives)
+    keys = distinct(np.r_[edges, negatives[rival]])
+    own, others = np.searchsorted(keys, edges)[:, None], np.searchsorted(keys, negatives * rival)
+    for row, scores in zip(ranks, pair_scores(methods, keys, split.train.n), strict=True):
+        ahead = np.sign(scores[others] - scores[own]) + 1
+        row[scored] = 1 + (ahead * rival).sum(axis=1) / 2
+    return ranks
+
+
 def rank_metrics(ranks: np.ndarray) -> np.ndarray:
     """MRR, then the hits, with a row a method."""
     return np.stack([1 / ranks, *(ranks <= k for k in HITS_AT)]).mean(axis=2).T
@@ -87,7 +109,7 @@ def auroc(split: GivenSplit, layer: int, methods: Methods) -> np.ndarray:
     """Of each method, in a layer that has negatives."""
     parts, sides = (split.test[layer], split.negatives[layer]), []
     for part in parts:
-        sides.append(_scores(methods, part.keys, split.train.n))
+        sides.append(pair_scores(methods, part.keys, split.train.n))
         sides.append(np.full((len(methods.names), part.unscored), 2 * _LAST))
     y = np.repeat([1, 0], [len(part) for part in parts])
     return np.array([roc_auc_score(y, scores) for scores in np.hstack(sides)])
