@@ -12,3 +12,10 @@ def as_node_table(given: Any) -> Any:
     from .io._node_table import read_node_table
 
     return read_node_table(given)
+
+
+def read_added_rows(path: Any, net: Any) -> tuple[Any, bool]:
+    """The rows of a file, read as those of the network `net` were."""
+    from .io import _added_rows
+
+    return _added_rows.read_added_rows(path, net)

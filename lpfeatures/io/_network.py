@@ -55,7 +55,7 @@ def to_network(edges: Edges, options: Options) -> tuple[IndexedNetwork, Rows]:
     within = _directed(rows, edges, asked)
     built = build(within, asked)
     net = replace(built, reading=_reading(built, edges, options, time_format).as_dict())
-    net.cache["first_rows"] = _first_rows(built, within, edges)
+    net.cache.update(first_rows=_first_rows(built, within, edges), lean=built.cache["lean"])
     return net, rows
 
 

@@ -108,7 +108,7 @@ def build(rows: Rows, asked: Asked) -> IndexedNetwork:
         reading={"kinds": kinds and list(kinds), "prefixed": nodes.prefixed} if types else None,
     )
     net = replace(net, notes=(*notes, *_notes_on_pairs(net)))
-    net.cache["first_ends"] = first
+    net.cache.update(first_ends=first, lean=lean)
     return net
 
 
@@ -180,6 +180,11 @@ def _proper(rows: Rows, asked: Asked, notes: list[str]) -> tuple[dict[str, int],
         elif np.isinf(weight).any():
             row = int(np.argmax(np.isinf(weight)))
             raise InputError(f"Row {row} has the weight {weight[row]}. Give it a finite number.")
+        if negative := int((weight[kept] < 0).sum()):
+            notes.append(
+                f"Rows with a negative weight are edges too: {negative:,}. If the sign means trust "
+                "or distrust, make it the layer, so that each sign is predicted apart."
+            )
     elif asked.weighted:
         notes.append("There are no weights, so each edge weighs the number of its rows.")
     counts["self_loops"] += int(loop.sum())

@@ -1,6 +1,7 @@
 """The public network class."""
 
 import copy
+import os
 from collections.abc import Hashable, Iterable
 from typing import Any
 
@@ -9,7 +10,8 @@ import pandas as pd
 from scipy import sparse
 
 from .._errors import InputError, warn
-from .._files import as_node_table
+from .._files import as_node_table, read_added_rows
+from ._adding import added, built_like
 from ._build import Asked, build
 from ._convert import from_rows
 from ._frames import rows_of
@@ -192,6 +194,42 @@ class Multiplex:
         """
         asked = Asked(directed, weighted, False, two_mode, as_node_table(as_pandas(node_table)))
         return announced(build(from_matrices(matrices, nodes, layers, asked), asked))
+
+    def add(self, rows: Any = None, node_table: Any = None) -> "Multiplex":
+        """A new network that also has these rows. This one is not changed.
+
+        The rows are read as this network's were: with its direction, weights, times and kinds of
+        node. Every label keeps its meaning and its position, and new nodes and layers come last.
+
+        Parameters
+        ----------
+        rows : table, iterable of tuples, str or Path, optional
+            Rows as for `from_edges`, or a file. In a network of one layer, a table need not name
+            it. A row that repeats an edge adds to its weight.
+        node_table : table, str or Path, optional
+            More rows of the node table. A row for a known node replaces that node's values in
+            the columns that the row has.
+
+        Returns
+        -------
+        Multiplex
+
+        See Also
+        --------
+        LinkRanker.update : Give the new network to a fitted model.
+
+        Examples
+        --------
+        >>> net = Multiplex.from_edges([("b", "c", "work")])
+        >>> net.add([("a", "b", "work")]).nodes
+        ('b', 'c', 'a')
+        """
+        net, table = self._indexed, as_node_table(as_pandas(node_table))
+        if isinstance(rows, str | os.PathLike):
+            extra, unnamed = read_added_rows(rows, net)
+        else:
+            extra, unnamed = built_like(net, as_pandas(rows))
+        return announced(added(net, extra, unnamed, table))
 
     @property
     def nodes(self) -> tuple[Any, ...]:
