@@ -1,0 +1,78 @@
+"""The public splits that `benchmark_lists.py` measures on. They need LPFEATURES_DATA."""
+
+import gzip
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import io
+
+import lpfeatures as lp
+
+DATA = Path(os.environ.get("LPFEATURES_DATA", "."))
+ENDS = ["source", "target"]
+
+
+class Ratings(NamedTuple):
+    """Users and items, numbered apart: the items follow the users."""
+
+    train: pd.DataFrame
+    test: pd.DataFrame
+    users: int
+    items: int
+
+    def network(self, friends: pd.DataFrame | None = None) -> lp.Multiplex:
+        nodes = np.arange(self.users + self.items)
+        table = pd.DataFrame({"id": nodes, "type": np.where(nodes < self.users, "user", "item")})
+        rows = self.train.assign(layer="likes")
+        if friends is not None:
+            rows = pd.concat([rows, friends.assign(layer="friends")])
+        return lp.Multiplex.from_edges(rows, nodes=nodes.tolist(), node_table=table)
+
+    def for_validation(self, seed: int = 0) -> "Ratings":
+        """A fifth of the training edges stand in for the test, which settings must not see."""
+        held = np.random.default_rng(seed).random(len(self.train)) < 0.2
+        return self._replace(train=self.train[~held], test=self.train[held])
+
+    def recall(self, lists: pd.DataFrame) -> float:
+        """The mean over the listed users that have a test edge."""
+        wanted = self.test[self.test["source"].isin(lists["source"])]
+        hits = wanted.merge(lists[ENDS]).groupby("source").size()
+        return float((hits / wanted.groupby("source").size()).fillna(0).mean())
+
+
+def ratings(name: str) -> Ratings:
+    if name == "lastfm":
+        files = (DATA / "lastfm" / f"{part}.txt" for part in ("data1", "test1"))
+        parts = [np.loadtxt(file, dtype=int, usecols=(0, 1)) - 1 for file in files]
+    else:
+        texts = (
+            gzip.decompress((DATA / "gowalla/train.txt.gz").read_bytes()).decode(),
+            (DATA / "gowalla/test.txt").read_text(),
+        )
+        lines = ([line.split() for line in text.splitlines()] for text in texts)
+        parts = [np.array([(x[0], y) for x in part for y in x[1:]], int) for part in lines]
+    users, items = np.vstack(parts).max(axis=0) + 1
+    train, test = (pd.DataFrame(np.add(part, [0, users]), columns=ENDS) for part in parts)
+    return Ratings(train, test, int(users), int(items))
+
+
+def lastfm_friends() -> pd.DataFrame:
+    return pd.DataFrame(np.loadtxt(DATA / "lastfm/trustnetwork.txt", dtype=int) - 1, columns=ENDS)
+
+
+def plain_split(name: str, seed: int) -> tuple[lp.Multiplex, np.ndarray, np.ndarray]:
+    """The network without a tenth of its edges, those edges, and about 20 non-edges for each."""
+    if name == "cora":
+        edges = np.loadtxt(DATA / "cora/edges.txt", dtype=int)
+    else:
+        edges = np.column_stack(io.loadmat(DATA / f"seal/{name.title()}.mat")["net"].nonzero())
+    n, rng = int(edges.max()) + 1, np.random.default_rng(seed)
+    edges = rng.permutation(np.unique(np.sort(edges[edges[:, 0] != edges[:, 1]], axis=1), axis=0))
+    hidden = len(edges) // 10
+    pairs = np.sort(rng.integers(n, size=(20 * hidden, 2)), axis=1)
+    pairs = pairs[(pairs[:, 0] != pairs[:, 1]) & ~np.isin(pairs @ [n, 1], edges @ [n, 1])]
+    rows = pd.DataFrame(edges[hidden:], columns=ENDS)
+    return lp.Multiplex.from_edges(rows, nodes=range(n)), edges[:hidden], pairs
