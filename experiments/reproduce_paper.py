@@ -1,6 +1,7 @@
 """Rebuild every figure and table of Tillman et al. (2020), and log them to MLflow.
 
 Each finished job is kept in OUT/jobs, so a stopped run resumes and a finished one only redraws.
+The files of another version of lpfeatures are not used.
 docs/paper.md discusses the results.
 """
 

@@ -28,6 +28,7 @@ _HOMES = {
     "MultiplexFeatures": "features._transformers",
     "TemporalFeatures": "features._family_transformers",
     "WeightFeatures": "features._family_transformers",
+    "compare": "reporting._comparison",
     "evaluate_heuristics": "evaluation._baselines",
     "evaluate_split": "evaluation.splits._evaluate",
     "evaluate_supervised": "evaluation._supervised",
@@ -38,12 +39,14 @@ _HOMES = {
     "make_multiplex": "datasets._synthetic",
     "make_future_pairs": "sampling._pairs",
     "make_pairs": "sampling._pairs",
+    "make_splits": "evaluation._exported_splits",
     "plot_auroc": "reporting._figures",
     "plot_correlation": "reporting._figures",
     "plot_sweep": "reporting._figures",
     "plot_top_k": "reporting._figures",
     "read_multiplex": "io._read",
     "score_pairs": "features._scoring",
+    "score_predictions": "jobs._score",
     "top_k_accuracy": "evaluation._top_k",
 }
 __all__ = sorted(_HOMES)
@@ -55,6 +58,7 @@ if TYPE_CHECKING:
     from .datasets._public import load_dataset as load_dataset
     from .datasets._synthetic import make_multiplex as make_multiplex
     from .evaluation._baselines import evaluate_heuristics as evaluate_heuristics
+    from .evaluation._exported_splits import make_splits as make_splits
     from .evaluation._supervised import evaluate_supervised as evaluate_supervised
     from .evaluation._top_k import top_k_accuracy as top_k_accuracy
     from .evaluation.splits._evaluate import evaluate_split as evaluate_split
@@ -70,9 +74,11 @@ if TYPE_CHECKING:
     from .features._transformers import MonoplexFeatures as MonoplexFeatures
     from .features._transformers import MultiplexFeatures as MultiplexFeatures
     from .io._read import read_multiplex as read_multiplex
+    from .jobs._score import score_predictions as score_predictions
     from .network._multiplex import Multiplex as Multiplex
     from .ranking._forecaster import LinkForecaster as LinkForecaster
     from .ranking._ranker import LinkRanker as LinkRanker
+    from .reporting._comparison import compare as compare
     from .reporting._figures import plot_auroc as plot_auroc
     from .reporting._figures import plot_correlation as plot_correlation
     from .reporting._figures import plot_sweep as plot_sweep

@@ -137,6 +137,14 @@ def supervised(
     )
 
 
+def against_single(network: str, layer: Any, repeats: int) -> pd.DataFrame:
+    """AUROC from the target layer's own scores, and from all the features."""
+    options = {"features": ["single", "all"], "repeats": repeats}
+    return lp.evaluate_supervised(
+        load(network), layers=[layer], random_state=SEED, n_jobs=1, **options
+    )
+
+
 def noise(protocol: str, layers: int, repeat: int) -> pd.DataFrame:
     """AUROC on independent Erdős-Rényi layers, where no edge can be predicted."""
     rng = np.random.default_rng([SEED, repeat])

@@ -14,7 +14,17 @@ import lpfeatures as lp
 
 from . import measure
 
-STUDIES = ("figure2", "sweeps", "figure3", "figure4", "threshold", "null", "leak", "auroc")
+STUDIES = (
+    "figure2",
+    "sweeps",
+    "figure3",
+    "figure4",
+    "threshold",
+    "null",
+    "leak",
+    "auroc",
+    "single",
+)
 READINGS = ("all layers at once", "one layer at a time", "whole-network correlations")
 NULLS = ("none", "er", "degree")
 PROTOCOLS = ("paper", "holdout")
@@ -114,6 +124,7 @@ def jobs(sizes: Sizes) -> dict[str, list[Job]]:
             repeat=tuple(range(sizes.noise_networks)),
         ),
         "auroc": [],
+        "single": [],
     }
     for network in sizes.public:
         layers = measure.load(network).layers
@@ -129,6 +140,7 @@ def jobs(sizes: Sizes) -> dict[str, list[Job]]:
         studies["auroc"] += _grid(
             measure.supervised, protocol=PROTOCOLS, negatives="uniform", **shared
         )
+        studies["single"] += _grid(measure.against_single, **shared)
         harder = () if many else ("degree", "hard")
         studies["auroc"] += _grid(
             measure.supervised, protocol="holdout", negatives=harder, **shared

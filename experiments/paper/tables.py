@@ -197,8 +197,26 @@ def auroc(rows: pd.DataFrame) -> Tables:
     }
 
 
+def single(rows: pd.DataFrame) -> Tables:
+    """What the other layers add. As in a run's report, the intervals are over layers."""
+
+    def line(part: pd.DataFrame) -> dict:
+        scores = part.pivot_table("auroc", "layer", "features")
+        gains = scores["all"] - scores["single"]
+        counts = {
+            "all less single": estimate(gains),
+            "layers that gain": f"{(gains > 0).sum()} of {len(gains)}",
+        }
+        return {name: scores[name].mean() for name in ("single", "all")} | counts
+
+    return {
+        "mean of the models": _summary(rows, ["network"], line),
+        "by model": _summary(rows, ["network", "model"], line),
+    }
+
+
 BY_STUDY = {
-    f.__name__: f for f in (figure2, sweeps, figure3, figure4, threshold, null, leak, auroc)
+    f.__name__: f for f in (figure2, sweeps, figure3, figure4, threshold, null, leak, auroc, single)
 }
 
 

@@ -16,6 +16,7 @@ from ._features import features
 from ._info import info
 from ._options import with_groups
 from ._predict import forecast, predict
+from ._results import compare, score
 from ._run import log, run
 from ._terminal import say, tell, until_the_end, warnings_shown_once
 
@@ -26,7 +27,17 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["--help", "-h"]},
 )
-COMMANDS: list[Callable[..., None]] = [run, info, features, predict, forecast, evaluate, log]
+COMMANDS: list[Callable[..., None]] = [
+    run,
+    info,
+    features,
+    predict,
+    forecast,
+    evaluate,
+    score,
+    compare,
+    log,
+]
 for command in COMMANDS:
     app.command()(with_groups(command))
 

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
+from .._errors import InputError
 from ._options import (
     EXACT_CSV,
     FEATURE_SETS_HELP,
@@ -24,6 +25,17 @@ from ._options import (
 )
 from ._terminal import importing, progress_bar, say, tell
 
+
+def _named_functions(text: str) -> dict[str, str]:
+    given = [item.partition("=") for item in comma_separated(text)]
+    named = {name.strip(): function.strip() for name, _, function in given}
+    if len(named) < len(given) or not all(named.values()):
+        raise InputError(
+            f"Cannot read {text!r}. Give each feature once, as in mine=module:function."
+        )
+    return named
+
+
 Training = Annotated[
     dict[str, Any],
     Group(
@@ -35,14 +47,28 @@ Training = Annotated[
             "holdout (the default); time, to test on later links; or paper, which is optimistic.",
         ),
         Flag(
-            "models", str, "LIST", "Such as logreg,nb,rf,lightgbm. By default all.", comma_separated
+            "models",
+            str,
+            "LIST",
+            "Any of logreg,nb,rf,lightgbm (by default all four), a scikit-learn class, or "
+            "module:Class.",
+            comma_separated,
         ),
         Flag(
             "features",
             str,
             "LIST",
-            f"Any of {FEATURE_SETS_HELP}. By default those that the network has.",
+            f"Any of {FEATURE_SETS_HELP}. By default monoplex (every layer's scores), multiplex, "
+            "all, and the sets for what else the network has. Add single (the target layer's "
+            "scores alone) to learn what the other layers add.",
             comma_separated,
+        ),
+        Flag(
+            "pair_features",
+            str,
+            "LIST",
+            "Features of your own, such as floor=my_module:same_floor. Each is a feature set.",
+            _named_functions,
         ),
         Flag(
             "layers",
@@ -53,6 +79,14 @@ Training = Annotated[
         ),
         Flag("negatives", str, "NAME", "uniform (the default), degree or hard."),
         Flag("repeats", int, "N", "Splits to average over. By default 1."),
+        Flag("tune", int, "N", "Try N settings of each model, inside the training rows."),
+        Flag(
+            "permutations",
+            int,
+            "N",
+            "Shuffle each group of features N times to measure its importance; 0 for none. By "
+            "default a quick estimate.",
+        ),
         Flag("seed", int, "N", "Seeds everything that is drawn at random. By default 0."),
     ),
 ]
@@ -85,6 +119,7 @@ Saving = Annotated[
         "What is saved",
         Flag("name", str, "TEXT", "The network's name in the results. By default its file's."),
         Flag("log_models", bool, None, "Store each layer's best pipeline."),
+        Flag("save_splits", bool, None, "Write the training and test rows, for `score`."),
         EXACT_CSV,
     ),
 ]
@@ -132,14 +167,14 @@ def run(
         with importing():
             from ..jobs._run import Execution, prepare_jobs
 
-        logged: list[bool] = []
+        succeeded: list[bool] = []
         for job in prepare_jobs(
             config, flags, Execution(out, resume, overwrite, jobs, scheduler, tracker)
         ):
-            if logged:
+            if succeeded:
                 say()
-            logged.append(_run_one(job, tracker))
-    if not all(logged):
+            succeeded.append(_run_one(job, tracker))
+    if not all(succeeded):
         raise typer.Exit(1)
 
 
@@ -152,7 +187,7 @@ def _run_one(job: Any, tracker: Any) -> bool:
     show_network(job.config.name, job.net.n, len(sizes), sum(sizes.values()), job.facts["traits"])
     try:
         show_results(job.run(progress_bar), folder.path)
-        return tracker is None or _logged(
+        return tracker is None or logged(
             partial(log_finished, folder.path, tracker, job.config.experiment, progress_bar)
         )
     except BaseException:
@@ -170,11 +205,11 @@ def log(
     with importing():
         from ..jobs._log import log_later
 
-    if not _logged(partial(log_later, folder, progress_bar, **tracking)):
+    if not logged(partial(log_later, folder, progress_bar, **tracking)):
         raise typer.Exit(1)
 
 
-def _logged(attempt: Callable[[], str]) -> bool:
+def logged(attempt: Callable[[], str]) -> bool:
     """Log, and say how to see the runs, or else how to try again."""
     from ..jobs._log import NotLogged
 

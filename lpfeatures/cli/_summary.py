@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..reporting._layout import column_blocks
 from ..results._caveats import caveats
 from ..results._results import MODELS_RANKED, Results
 from ..results._traits import kind_in_words
@@ -13,7 +14,7 @@ from ..results._words import counted
 from ._terminal import plain, say, show_table, tell
 
 _MOST_SHOWN = 5
-_MOST_COLUMNS = 4
+_LINE = 80  # characters
 _BEST_HEURISTICS = 3
 _SPLIT_TITLES = {
     "mrr": "MRR",
@@ -31,7 +32,7 @@ def show_network(name: str, nodes: int, layers: int, edges: int, traits: Mapping
 
 def show_results(results: Results, folder: Path) -> None:
     if len(results.auroc):
-        _show_auroc(results)
+        show_auroc(results)
     if len(results.top_k):
         _show_top_k(results.top_k)
     say()
@@ -60,18 +61,36 @@ def _over(table: pd.DataFrame) -> str:
     return f"mean over {layers}" + (f" and {repeats} repeats" if repeats > 1 else "")
 
 
-def _show_auroc(results: Results) -> None:
+def show_auroc(results: Results) -> None:
+    """Models are rows. Feature sets are columns, continued below if the line would be too long."""
     table = results.auroc
     means = table.pivot_table("auroc", "model", "features", sort=False)
-    means = means.T if len(means.columns) > _MOST_COLUMNS else means
-    best = means.to_numpy().max()
+    best = means.max().max()
+
+    def cell(value: float) -> Any:
+        return "" if pd.isna(value) else plain(f"{value:.3f}", "bold green" * bool(value == best))
+
     say()
     say(f"AUROC, {_over(table)} ({results.protocol}, {results.negatives} negatives)", "bold")
-    rows = (
-        [model, *(plain(f"{x:.3f}", "bold green" if x == best else "") for x in row)]
-        for model, row in means.iterrows()
-    )
-    show_table(["", *means.columns], rows)
+    for columns in column_blocks(list(means.columns), _LINE - 2 - means.index.str.len().max()):
+        part = means[columns].dropna(how="all")
+        show_table(["", *columns], ([model, *map(cell, row)] for model, row in part.iterrows()))
+    if results.n_layers > 1:
+        _show_other_layers(table)
+
+
+def _show_other_layers(table: pd.DataFrame) -> None:
+    from ..reporting._paired import paired_gain, set_with_other_layers  # which loads scipy.stats
+
+    wider = set_with_other_layers(table)
+    if wider is None or (gain := paired_gain(table, wider, "single")) is None:
+        say("To learn what the other layers add, run with --features single,all.")
+        return
+    interval = "no interval; add --repeats"
+    if pd.notna(gain.low):
+        over = counted(gain.n, gain.unit)
+        interval = f"95% interval {gain.low:+.3f} to {gain.high:+.3f}, over {over}"
+    say(f"The other layers add {gain.mean:+.3f} AUROC ({wider} - single; {interval}).")
 
 
 def _show_top_k(table: pd.DataFrame) -> None:

@@ -104,29 +104,57 @@ def evaluate_heuristics(
 
     Parameters
     ----------
+    network : Multiplex
+        The network to evaluate on.
     layers : labels, optional
         The target layers. By default all. The choice changes no layer's figures.
     heuristics : names, optional
-        Such as "ra" or "cwh_e_ra". By default all 42, and `l3` if a layer is two-mode, and under
-        "time" the decayed scores.
-    protocol : "holdout" or "time"
+        Such as "ra" or "cwh_e_ra". By default all 42, with `l3` if a layer is two-mode, and with
+        the decayed scores under the time protocol.
+    protocol : {"holdout", "time"}, default="holdout"
         Hide edges at random, or rank pairs on the past for the links that form next.
-    hide : "all" or "one"
+    hide : {"all", "one"}, default="all"
         Hide edges in every layer at once, or in one target layer at a time.
-    hidden_share : float
+    hidden_share : float, default=0.25
         The share of a layer's edges to hide. Their number is k.
-    candidates : "auto", "all" or "near"
+    candidates : {"auto", "all", "near"}, default="auto"
         Rank all pairs, or only those linked in some layer or two steps apart in one. "auto" ranks
         all up to about 11,000 nodes. A hidden edge that is no candidate counts as a miss.
-    progress : function, optional
+    repeats : int, default=1
+        How many times edges are hidden.
+    correlations : names, or a dict, default=("edge", "degree")
+        How layers are compared. See `AllFeatures`, also for the next six.
+    beta : "auto" or float, default="auto"
+        The damping factor of the Katz score.
+    alpha : float, default=0.85
+        The probability that rooted PageRank's walk continues.
+    threshold : float, optional
+        Ignore layers whose overlap with the target is below chance plus this many standard
+        deviations.
+    null : {"er", "degree"}, default="er"
+        The null model that defines chance for `threshold`.
+    paths : {"auto", "exact", "approximate"}, default="auto"
+        How Katz and rooted PageRank are computed.
+    scores : dict, optional
+        Monoplex scores of your own, by name: functions ``f(adjacency, u, v)``.
+    random_state : int, generator or None, default=0
+        Seeds the choice of hidden edges.
+    n_jobs : int, optional
+        The number of threads. By default all cores. The figures do not depend on it.
+    progress : callable, optional
         Called with the work done and the work in all.
-
-    The other options are those of `AllFeatures`.
 
     Returns
     -------
-    A row for each layer, heuristic and repeat, with `accuracy`, and `chance` for a random order
-    of the same candidates. ``attrs["skipped"]`` gives the layers left out, with the reason.
+    DataFrame
+        A row for each layer, heuristic and repeat, with `accuracy`, and `chance` for a random order
+        of the same candidates. ``attrs["skipped"]`` gives the layers left out, with the reason.
+
+    See Also
+    --------
+    top_k_accuracy : The same measure for scores of your own.
+    evaluate_supervised : Train classifiers on the heuristics.
+    plot_top_k : Draw the table.
 
     Examples
     --------

@@ -1,6 +1,7 @@
 """The forecaster's top-k accuracy, at the baselines' cuts and among their candidates."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -20,11 +21,20 @@ def forecaster_rows(
     layers: Sequence[int],
     threads: int,
     progress: Progress | None = None,
+    pair_features: Any = None,
 ) -> pd.DataFrame:
     """The rows of top_k.csv for the heuristic "forecaster", fitted on each cut's past alone."""
 
     def fitted(past: IndexedNetwork, targets: list[int], report: Report) -> Ranking:
-        model = fit(past, FutureLinks.of(past), ScoreOptions(), plan.seed, threads, report)
+        model = fit(
+            past,
+            FutureLinks.of(past),
+            ScoreOptions(),
+            plan.seed,
+            threads,
+            report,
+            pair_features=pair_features,
+        )
         return as_ranking(Engine(model, threads), targets, paths="exact")  # it has no path score
 
     return model_rows(net, plan, layers, "forecaster", fitted, progress)

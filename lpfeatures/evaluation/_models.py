@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from joblib import parallel_config
-from sklearn.base import clone
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.linear_model import LogisticRegression
 from sklearn.naive_bayes import GaussianNB
@@ -13,6 +12,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
 
 from .._errors import InputError, check_choice, import_lightgbm
+from ..ranking.learning._learners import seeded
 
 _FEWEST_ROWS_FOR_THREADS = 1000  # below this, a tree's time is mostly Python's and holds the GIL
 
@@ -83,14 +83,6 @@ def is_built_in(name: str, model: Any) -> bool:
     return name in MODELS and repr(model) == repr(MODELS[name]())
 
 
-def seeded(model: Any, seed: int) -> Any:
-    """An unfitted copy in which every `random_state` left at None is `seed`."""
-    model = clone(model)
-    params = model.get_params()
-    unset = [k for k in params if k.split("__")[-1] == "random_state" and params[k] is None]
-    return model.set_params(**dict.fromkeys(unset, seed))
-
-
 def fitted(model: Any, features: np.ndarray, y: np.ndarray, seed: int, threads: int = 1) -> Any:
     """A seeded copy of the model, fitted on a copy of the rows, since a pipeline may alter them."""
     model = seeded(model, seed)
@@ -100,12 +92,18 @@ def fitted(model: Any, features: np.ndarray, y: np.ndarray, seed: int, threads: 
         return model.fit(np.array(features, order="F"), y)
 
 
+def best_of(model: Any) -> Any:
+    """The refitted winner of a search such as `GridSearchCV`, or else the model itself."""
+    return getattr(model, "best_estimator_", model)
+
+
 def edge_scores(model: Any, features: np.ndarray) -> np.ndarray:
     """A fitted classifier's scores, as log-odds where it has them.
 
     Probabilities round to exactly 0 or 1, above all in naive Bayes, which would tie pairs that
     the model tells apart.
     """
+    model = best_of(model)
     if hasattr(model, "predict_joint_log_proba"):
         return np.diff(model.predict_joint_log_proba(features))[:, 0]
     if hasattr(model, "booster_"):  # LightGBM

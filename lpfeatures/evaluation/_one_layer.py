@@ -1,26 +1,21 @@
 """The supervised experiment on one layer."""
 
+import json
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from sklearn.pipeline import FeatureUnion, Pipeline
 
-from .._errors import caught_warnings, check_choice, check_count
+from .._errors import caught_warnings
 from .._runtime import serial_blas
-from ..features._sets import make_transformer
-from ..heuristics._scorer import ScoreOptions, Scorer
-from ..network._indexed import IndexedNetwork
 from ..network._multiplex import Multiplex, indexed
-from ..sampling._hiding import by_direction
-from ..sampling._negatives import SAMPLERS
-from ..sampling._pairs import make_future_pairs, make_pairs
-from ..sampling._windows import tested_windows
-from ._feature_sets import Matrices, checked_sets, default_sets, parts_of
+from ._feature_sets import Matrices
 from ._metrics import ranking_metrics
-from ._models import MODELS, as_models, edge_scores, fitted, seeded
-from ._rows import LayerRows, LayerSkipped, rows_at_random, rows_by_time
-from ._selection import PROTOCOLS
+from ._models import best_of, edge_scores, fitted
+from ._permutation import Shuffles, column_groups, permutation_rows
+from ._plan import Plan
+from ._rows import LayerRows, LayerSkipped
+from ._tuning import as_search, chosen_settings
 
 PAPER_CAVEAT = (
     "The paper protocol is optimistic: its features come from a network that still holds the test "
@@ -33,79 +28,6 @@ AUROC_COLUMNS = (
 
 
 @dataclass
-class Plan:
-    """The options of `evaluate_supervised`, checked."""
-
-    models: Any = tuple(MODELS)  # becomes a dict from name to unfitted classifier
-    features: Any = None  # names; None is all that suit the network
-    protocol: str = "holdout"
-    negatives: str = "uniform"
-    repeats: int = 1
-    seed: int = 0
-    options: ScoreOptions = field(default_factory=ScoreOptions)
-
-    def __post_init__(self) -> None:
-        self.models = as_models(self.models)
-        self.features = None if self.features is None else checked_sets(self.features)
-        check_choice("protocol", self.protocol, PROTOCOLS)
-        check_choice("kind of negatives", self.negatives, SAMPLERS)
-        check_count("repeats", self.repeats, 1)
-        check_count("The seed", self.seed, 0)
-
-    def feature_sets(self, net: IndexedNetwork) -> tuple[str, ...]:
-        return self.features or default_sets(net)
-
-    def check(self, network: Multiplex) -> None:
-        """Refuse options that do not suit the network, before any work starts."""
-        net = indexed(network)
-        if self.protocol == "time":
-            tested_windows(net, self.repeats)
-        self.transformers(network, 0, self.feature_sets(net), 0)
-        for first, *_ in by_direction(net, range(len(net.keys))):
-            scorer = Scorer(net.seen_from(first), self.options)
-            scorer.check(dict(enumerate(scorer.graphs)), scorer.scores)
-
-    def seed_of(self, layer: int, repeat: int) -> int:
-        """It depends on no other layer, so neither the choice of layers nor their order matters."""
-        return int(np.random.SeedSequence([self.seed, repeat, layer, 1]).generate_state(1)[0] >> 1)
-
-    def rows(self, network: Multiplex, layer: int, repeat: int) -> LayerRows:
-        seed = self.seed_of(layer, repeat)
-        if self.protocol == "time":
-            return rows_by_time(network, layer, self.negatives, seed, repeat, self.repeats)
-        return rows_at_random(network, layer, self.negatives, seed, PROTOCOLS[self.protocol]["cv"])
-
-    def transformers(
-        self,
-        network: Multiplex,
-        layer: int,
-        features: Any,
-        seed: int,
-        threads: int | None = None,
-        cv: Any = None,
-    ) -> dict[str, Any]:
-        """The unfitted steps that give the columns of all the sets `features`, by name."""
-        params = self.options.as_dict() | PROTOCOLS[self.protocol]
-        params |= {"random_state": seed, "n_jobs": threads}
-        if cv is not None:
-            params["cv"] = cv
-        label = network.layers[layer]
-        return {x: make_transformer(x, network, label, **params) for x in parts_of(features)}
-
-    def fit_pipeline(self, network: Multiplex, layer: int, model: str, features: str) -> Pipeline:
-        """A pipeline from pairs to predictions, fitted on all of the layer's edges.
-
-        Under the time protocol it is fitted on the latest windows instead.
-        """
-        seed = self.seed_of(layer, 0)
-        steps = list(self.transformers(network, layer, [features], seed).items())
-        step = steps[0][1] if len(steps) == 1 else FeatureUnion(steps)
-        make: Any = make_future_pairs if self.protocol == "time" else make_pairs
-        X, y = make(network, network.layers[layer], negatives=self.negatives, random_state=seed)
-        return Pipeline([("features", step), ("model", seeded(self.models[model], seed))]).fit(X, y)
-
-
-@dataclass
 class LayerResult:
     """What one layer gave, in plain values. Rows leave out the layer's label."""
 
@@ -113,6 +35,8 @@ class LayerResult:
     rows: list[dict[str, Any]] = field(default_factory=list)
     # Rows of model, features, repeat, feature and importance, from the models that have such.
     importances: list[dict[str, Any]] = field(default_factory=list)
+    # Rows of model, features, repeat, by, group and importance.
+    permutation_importances: list[dict[str, Any]] = field(default_factory=list)
     skipped: str = ""  # the reason, if the layer was
     notes: list[str] = field(default_factory=list)  # warnings, each once
 
@@ -150,14 +74,24 @@ def _one_repeat(
         "paths": matrices.paths,
         **rows.facts,
     }
+    groups = column_groups(matrices, sets, network.layers, layer, plan.permutations)
+    shuffles = Shuffles.of(rows.y_test, plan.permutations, seed)
     for name, model in plan.models.items():
+        search = as_search(model, plan.tune, rows.y_train, rows.X_train.get("time"), seed)
         for features in sets:
-            key = {"model": name, "features": features, "repeat": repeat}
+            key, more = {"model": name, "features": features, "repeat": repeat}, {}
             if varies[columns := matrices.columns(features)].any():
-                trained = fitted(model, matrices.train[:, columns], rows.y_train, seed, threads)
-                scores = edge_scores(trained, matrices.test[:, columns].copy("F"))
-                shares = np.asarray(getattr(trained, "feature_importances_", []), dtype=float)
+                trained = fitted(search, matrices.train[:, columns], rows.y_train, seed, threads)
+                test = matrices.test[:, columns]
+                scores = edge_scores(trained, test.copy("F"))
+                shares = np.asarray(getattr(best_of(trained), "feature_importances_", []), float)
                 result.importances += [key | row for row in matrices.importances(features, shares)]
+                losses = permutation_rows(
+                    trained, test, rows.y_test, groups.get(features, {}), shuffles
+                )
+                result.permutation_importances += [key | row for row in losses]
+                if chosen := chosen_settings(trained):
+                    more["settings"] = json.dumps(chosen)
             else:  # nothing to learn, and naive Bayes would give NaN
                 scores = np.zeros(len(rows.y_test))
-            result.rows.append(key | ranking_metrics(rows.y_test, scores) | facts)
+            result.rows.append(key | ranking_metrics(rows.y_test, scores) | facts | more)

@@ -1,6 +1,7 @@
 """The ranker's top-k accuracy, on the baselines' split and among their candidates."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,12 +24,18 @@ def ranker_rows(
     layers: Sequence[int],
     threads: int,
     progress: Progress | None = None,
+    pair_features: Any = None,
 ) -> pd.DataFrame:
     """The rows of top_k.csv for the heuristic "ranker". It is fitted on the visible edges alone."""
 
     def fitted(visible: IndexedNetwork, targets: list[int], report: Report) -> Ranking:
         task = MissingLinks(MISSING_SHARE)
-        engine = Engine(fit(visible, task, plan.options, plan.seed, threads, report), threads)
+        engine = Engine(
+            fit(
+                visible, task, plan.options, plan.seed, threads, report, pair_features=pair_features
+            ),
+            threads,
+        )
         return as_ranking(engine, targets)
 
     return model_rows(net, plan, layers, "ranker", fitted, progress)

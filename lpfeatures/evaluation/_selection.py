@@ -13,6 +13,7 @@ PROTOCOLS: dict[str, dict[str, Any]] = {
     "paper": {"target_edges": "network", "cv": None},
     "time": {},
 }
+EXTERNAL = "external"  # stands for the feature set of a model that was trained elsewhere
 NO_TIMES = "it has no times"
 
 _MOST_REASONS_SHOWN = 5

@@ -19,6 +19,22 @@ def top_k_accuracy(y_true: Any, y_score: Any) -> float:
     Ties at the cut count by their expectation, so the order of the rows never matters. Scores
     that agree to 12 digits are tied.
 
+    Parameters
+    ----------
+    y_true : array-like of shape (n_pairs,)
+        1 for a true pair and 0 for any other.
+    y_score : array-like of shape (n_pairs,)
+        A score for each pair. Higher means likelier.
+
+    Returns
+    -------
+    float
+        The accuracy, from 0 to 1.
+
+    See Also
+    --------
+    evaluate_heuristics : Hide edges, and measure this for every heuristic.
+
     Examples
     --------
     >>> top_k_accuracy([1, 1, 0, 0], [0.9, 0.5, 0.5, 0.1])

@@ -14,12 +14,12 @@ from ..evaluation.splits._evaluate import evaluate_split
 from ..io._write import write_table
 from ..network._multiplex import Multiplex
 from ..ranking._ranker import LinkRanker
-from ..results._config_models import as_model_tables, build_model
+from ..results._config_models import as_model_tables, build_model, with_located_models
 from ..results._config_scores import with_functions
 from ..results._source import data_set_of, load_network, name_of
 from ..tracking._splits import log_split
 from ..tracking._store import Store, open_store
-from ._outputs import check_outputs
+from ._outputs import check_destinations
 from ._pair_files import read_pair_file
 from ._stages import Stage
 
@@ -68,8 +68,8 @@ def evaluate(
 ) -> Evaluation:
     """`options` are those of `LinkRanker`, with `random_state` and `n_jobs`."""
     files = {part: path for part in _PARTS if (path := getattr(request, part)) is not None}
-    inputs = {"the network's file": source, "the node table": reading.get("node_table")}
-    check_outputs(inputs | {f"--{part}": path for part, path in files.items()}, request.out)
+    inputs = {f"--{part}": path for part, path in files.items()}
+    check_destinations(source, reading, inputs, out=request.out)
     scoring, named = with_functions(options), request.methods
     if named is not None and not named:
         raise InputError("--methods is empty. Name some, such as ranker,ra, or leave it out.")
@@ -77,7 +77,7 @@ def evaluate(
         raise InputError("--heuristics has no effect without the ranker. Name them in --methods.")
     models = None
     if request.models is not None:
-        tables = as_model_tables(request.models)
+        tables = with_located_models(as_model_tables(request.models), Path())
         models = {name: build_model(name, table) for name, table in tables.items()}
     parts = {}
     if "test" not in files:

@@ -21,10 +21,17 @@ def log_later(
     folder: Path, stage: Stage, experiment: str | None = None, tracking_uri: str | None = None
 ) -> str:
     load_results(folder)  # a wrong folder should not wait for the store
+    return log_finished(folder, *checked_tracker(folder, experiment, tracking_uri), stage)
+
+
+def checked_tracker(
+    folder: Path, experiment: str | None = None, tracking_uri: str | None = None
+) -> tuple[Tracker, str | None]:
+    """A tracker whose store works, and the experiment: by default that of the folder's run."""
     experiment = experiment or read_manifest(folder).get("experiment")
     tracker = Tracker(tracking_uri)
     tracker.check([experiment])
-    return log_finished(folder, tracker, experiment, stage)
+    return tracker, experiment
 
 
 def log_finished(folder: Path, tracker: Tracker, experiment: str | None, stage: Stage) -> str:

@@ -62,11 +62,6 @@ def check_destinations(
                     _check_apart(flag, path, what, given, reading.get("format") is not None)
 
 
-def check_outputs(inputs: Mapping[str, Any], out: Path | None) -> None:
-    """`check_destinations`, for a caller that lists the network among its inputs."""
-    check_destinations(None, {}, inputs, out=out)
-
-
 def _named_inputs(
     source: str | None, reading: Mapping[str, Any], others: Mapping[str, Any]
 ) -> list[tuple[str, Path]]:

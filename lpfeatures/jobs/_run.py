@@ -5,27 +5,40 @@ from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import closing, contextmanager
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from .._errors import InputError, warn
+from .._errors import InputError, caught_warnings, warn
 from .._runtime import core_count
+from .._version import __version__
 from ..evaluation._baselines import TOP_K_COLUMNS, run_baselines
+from ..evaluation._exported_splits import split_table
 from ..evaluation._models import MODELS
 from ..evaluation._one_layer import LayerResult
 from ..evaluation._supervised import auroc_table
+from ..evaluation._tuning import settings_of
 from ..evaluation.parallel._cluster import connect
 from ..evaluation.parallel._workers import run_layers
 from ..io._atomic import atomic_path
+from ..io._write import write_table
 from ..network._multiplex import indexed
 from ..network._selection import chosen_layers
 from ..results._assembly import assemble, facts_of
 from ..results._config import Config
 from ..results._config_file import read_configs
-from ..results._folder import ResultFolder
-from ..results._results import FORMAT_VERSION, IMPORTANCE_COLUMNS, Results, file_names, load_results
+from ..results._folder import OWN_NAMES, ResultFolder
+from ..results._results import (
+    FORMAT_VERSION,
+    IMPORTANCE_COLUMNS,
+    MANIFEST,
+    SPLITS_FILE,
+    Results,
+    file_names,
+    load_results,
+)
 from ..results._source import load_network
 from ..results._versions import changes_to_classifiers, changes_to_rankings, version_of
 from ..results._words import counted
@@ -33,6 +46,7 @@ from ..sampling._windows import TIME_COLUMNS, protocol_note
 from ..tracking._pipelines import save_best_pipelines
 from ..tracking._store import TrackingError
 from ..tracking._tracker import Tracker
+from ._outputs import check_destinations
 from ._stages import Stage
 
 
@@ -60,7 +74,7 @@ def prepare_jobs(file: Path | None, flags: Mapping[str, Any], execution: Executi
     mixed = len({config.protocol for config in configs}) > 1
     names = file_names([f"{c.name}-{c.protocol}" if mixed else c.name for c in configs])
     jobs = [
-        Job(config, replace(execution, out=out / name if out and len(configs) > 1 else out))
+        Job(config, replace(execution, out=out / name if out and len(configs) > 1 else out), file)
         for config, name in zip(configs, names, strict=True)
     ]
     if execution.scheduler is not None:
@@ -77,7 +91,7 @@ def prepare_jobs(file: Path | None, flags: Mapping[str, Any], execution: Executi
 class Job:
     """A run whose network, options and folder have been checked. No work starts before `run`."""
 
-    def __init__(self, config: Config, execution: Execution) -> None:
+    def __init__(self, config: Config, execution: Execution, file: Path | None = None) -> None:
         self.plan, self.baseline_plan = config.plans()
         self.network = load_network(config.network, **config.reading)
         self.net, self._execution = indexed(self.network), execution
@@ -90,9 +104,25 @@ class Job:
         self.config = config
         self.facts = facts_of(self.network, config.name) | {"options": config.options()}
         self.facts |= {k: getattr(config, k) for k in ("protocol", "negatives", "repeats", "seed")}
+        self.facts["model_settings"] = {x: settings_of(m) for x, m in self.plan.models.items()}
         self.folder = ResultFolder(
             execution.out, self.facts, resume=execution.resume, overwrite=execution.overwrite
         )
+        self._check_destinations(file)
+
+    def _check_destinations(self, file: Path | None) -> None:
+        config, folder = self.config, self.folder.path
+        earlier = (folder / MANIFEST).exists()  # then its config.toml is ours, and may be given
+        names = [*OWN_NAMES, *[SPLITS_FILE] * config.save_splits]
+        inputs = {} if earlier else {"--config": file}
+        check_destinations(
+            config.network, config.reading, inputs, files=[folder / x for x in names]
+        )
+        taken = config.save_splits and (folder / SPLITS_FILE).exists()
+        if taken and not (earlier or self._execution.overwrite):
+            raise InputError(
+                f"{folder} already holds {SPLITS_FILE}. Choose another --out, or add --overwrite."
+            )
 
     def run(self, stage: Stage) -> Results:
         """Do what the folder still lacks. `log_finished` completes the logging."""
@@ -111,6 +141,9 @@ class Job:
             folder.discard_parts()
             results = load_results(folder.path)
             self._warn_if_outdated(results)
+            if self.config.save_splits and SPLITS_FILE not in folder.manifest["files"]:
+                with stage("Saving the splits"):
+                    self._save_splits()
             if self.config.log_models and "models" not in folder.manifest:
                 with stage("Fitting each layer's best pipeline") as progress:
                     saved = save_best_pipelines(
@@ -118,6 +151,19 @@ class Job:
                     )
                 folder.update(models=saved)
         return results
+
+    def _save_splits(self) -> None:
+        manifest = self.folder.manifest
+        if self.config.negatives != "uniform" and version_of(manifest) != __version__:
+            raise InputError(
+                f"The splits of this run cannot be saved: lpfeatures {version_of(manifest)} drew "
+                "its negatives in another way. Use --overwrite in place of --resume."
+            )
+        with caught_warnings():  # the evaluation has given them already
+            splits = split_table(self.network, self.plan, self.layers)
+        del splits.attrs["skipped"]  # skipped.csv has them
+        write_table(splits, self.folder.path / SPLITS_FILE)
+        self.folder.update(files=[*manifest["files"], SPLITS_FILE])
 
     def _warn_if_outdated(self, results: Results) -> None:
         """A finished folder is the user's record, so it is never computed again unasked."""
@@ -169,16 +215,17 @@ class Job:
 
     def _rankings(self) -> Iterator[tuple[str, str, Callable[..., pd.DataFrame]]]:
         """The parts of top_k.csv: each one's name, what it ranks by, and its function."""
+        own = self.plan.pair_features or None
         if self.config.baselines:
             yield "baselines", "each heuristic", run_baselines
         if self.config.ranker:
             from ..evaluation._ranker_rows import ranker_rows
 
-            yield "ranker", "the ranker", ranker_rows
+            yield "ranker", "the ranker", partial(ranker_rows, pair_features=own)
         if self.config.ranker and self.config.protocol == "time":
             from ..evaluation._forecaster_rows import forecaster_rows
 
-            yield "forecaster", "the forecaster", forecaster_rows
+            yield "forecaster", "the forecaster", partial(forecaster_rows, pair_features=own)
 
     def _top_k(self, stage: Stage) -> pd.DataFrame:
         columns = [*TOP_K_COLUMNS, *(TIME_COLUMNS if self.config.protocol == "time" else ())]
@@ -204,7 +251,7 @@ class Job:
             *self.folder.manifest.get("notes", ()),
             protocol_note(self.net, self.config.protocol),
         ]
-        notes += _notes(layers)
+        notes += [*self.plan.notes(), *_notes(layers)]
         return assemble(
             self.network,
             self.facts | {"notes": list(filter(None, notes))},
@@ -212,6 +259,7 @@ class Job:
             top_k,
             pd.DataFrame(importances, columns=list(IMPORTANCE_COLUMNS)),
             skipped,
+            ({"layer": labels[r.layer], **x} for r in layers for x in r.permutation_importances),
         )
 
     def _finish(self, results: Results) -> None:

@@ -30,11 +30,28 @@ def plot_correlation(
     """Draw the result of `layer_correlation` as a heat map: red above 0, blue below.
 
     The scale ends at the strongest correlation between two different layers, and the diagonal
-    is grey. `cluster` puts similar layers side by side; by default it does so past 40 layers,
-    where only some of them can be named.
+    is grey.
 
-    Like every ``plot_`` function, it draws on `ax` or else on a new figure that pyplot does not
-    know of, and returns the figure: call its ``savefig``, or end a notebook cell with it.
+    Parameters
+    ----------
+    matrix : DataFrame or array-like of shape (n_layers, n_layers)
+        The correlations. A DataFrame's index names the layers.
+    cluster : bool, optional
+        Whether to put similar layers side by side. By default this is done past 40 layers, where
+        only some of them can be named.
+    title : str, optional
+        The figure's title.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new figure, which pyplot does not know of.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Call its ``savefig``, or end a notebook cell with it.
+
+    See Also
+    --------
+    layer_correlation : Compute the matrix.
 
     Examples
     --------
@@ -71,6 +88,25 @@ def plot_top_k(table: pd.DataFrame, *, title: str | None = None, ax: Axes | None
 
     Each column is a monoplex score and each row a way to use it. CWC uses none, so it spans
     its row. Accuracy is averaged over layers, then over repeats.
+
+    Parameters
+    ----------
+    table : DataFrame
+        A table of `evaluate_heuristics`.
+    title : str, optional
+        The figure's title.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new figure, which pyplot does not know of.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Call its ``savefig``, or end a notebook cell with it.
+
+    See Also
+    --------
+    evaluate_heuristics : Make the table.
+    plot_sweep : Draw accuracy against a setting that varies.
     """
     table = as_pandas(table)
     means = _means(table, ["heuristic"], "accuracy")[0]["mean"]
@@ -109,7 +145,28 @@ def plot_auroc(
     """Draw the result of `evaluate_supervised`: a dot for each model and feature set.
 
     Bars are 95% t intervals over repeats, or over layers if there is one repeat. Protocols
-    are never pooled: each has its own rows. `metric` may also be "average_precision".
+    are never pooled: each has its own rows.
+
+    Parameters
+    ----------
+    table : DataFrame
+        A table of `evaluate_supervised`, or several concatenated.
+    metric : {"auroc", "average_precision"}, default="auroc"
+        The column to draw.
+    title : str, optional
+        The figure's title.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new figure, which pyplot does not know of.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Call its ``savefig``, or end a notebook cell with it.
+
+    See Also
+    --------
+    evaluate_supervised : Make the table.
+    compare : Test the differences, with paired intervals.
     """
     keys = ["protocol", "model", "features"]
     means, interval = _means(as_pandas(table), keys, metric)
@@ -146,8 +203,32 @@ def plot_sweep(
 ) -> Figure:
     """Draw `metric` against the column `x`, with a line for each value of the column `by`.
 
-    `table` is several results of an evaluation, concatenated, with a column that holds what
-    varied. Bands are 95% t intervals over repeats, or over layers if there is one repeat.
+    Bands are 95% t intervals over repeats, or over layers if there is one repeat.
+
+    Parameters
+    ----------
+    table : DataFrame
+        Several results of an evaluation, concatenated, with a column that holds what varied.
+    x : str
+        The name of that column.
+    metric : str, default="accuracy"
+        The column for the vertical axis.
+    by : str, default="heuristic"
+        The column whose values each get a line.
+    title : str, optional
+        The figure's title.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new figure, which pyplot does not know of.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Call its ``savefig``, or end a notebook cell with it.
+
+    See Also
+    --------
+    plot_auroc : Draw one result of `evaluate_supervised`.
+    plot_top_k : Draw one result of `evaluate_heuristics`.
 
     Examples
     --------

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ..results._results import MODELS_RANKED, Results
-from ._paired import Gain, paired_gain
+from ..results._settings import typical_settings
+from ._paired import Gain, paired_gain, set_with_other_layers
 
 _MULTIPLEX_FORMS = ("cwc_", "cwh_", "ccwh_")
 _MOST_FEATURES = 10
@@ -59,6 +60,17 @@ class Supervised(Section):
         """Likewise, what each sum such as all+direction gains over all."""
         return self._gains([x for x in self.table["features"].unique() if x[:4] == "all+"], "all")
 
+    @cached_property
+    def layer_gains(self) -> dict[str, dict[str | None, Gain]]:
+        """Likewise, what a set that draws on the other layers gains over single."""
+        return self._gains(filter(None, [set_with_other_layers(self.table)]), "single")
+
+    @property
+    def comparisons(self) -> list[tuple[str, str, dict[str | None, Gain]]]:
+        """All of these, each as a feature set, its baseline and the gains."""
+        kinds = {"single": self.layer_gains, "monoplex": self.gains, "all": self.further_gains}
+        return [(x, base, gains) for base, found in kinds.items() for x, gains in found.items()]
+
     def _gains(self, names: Iterable[str], baseline: str) -> dict[str, dict[str | None, Gain]]:
         found, models = {}, self.table.groupby("model", sort=False)
         for name in names:
@@ -70,8 +82,7 @@ class Supervised(Section):
     @property
     def reach(self) -> float:
         """How far from 0 the gains and their intervals go, so that one scale holds them all."""
-        tables = (self.gains | self.further_gains).values()
-        gains = [gain for by_model in tables for gain in by_model.values()]
+        gains = [gain for *_, by_model in self.comparisons for gain in by_model.values()]
         return np.nanmax(np.abs([(x.low, x.mean, x.high, 0.001) for x in gains]))
 
 
@@ -163,6 +174,27 @@ def leading_features(results: Results) -> dict[str, dict[str, pd.Series]]:
         found.setdefault(features, {})[model] = shares[shares > 0].nlargest(_MOST_FEATURES)
     order = {"all": 0, "multiplex": 1, "monoplex": 2}
     return {x: found[x] for x in sorted(found, key=lambda x: (-x.count("+"), order.get(x, 3)))}
+
+
+def permutation_tables(results: Results) -> list[dict[str, Any]]:
+    """For each way to group features: the mean loss of AUROC, by group (rows) and by model."""
+    tables, table = [], results.permutation_importances
+    for by in ("family", "score", "role", "layer"):
+        for features, rows in table[table["by"] == by].groupby("features", sort=False):
+            losses = _by_layer(rows, ["model", "group"], "importance").mean().unstack("model")
+            order = losses.mean(axis=1).sort_values(ascending=False, kind="stable").index
+            shown = losses.loc[order[:_MOST_FEATURES], rows["model"].unique()]
+            facts = {"n_layers": rows["layer"].nunique(), "left_out": len(losses) - len(shown)}
+            tables.append({"by": by, "features": features, "losses": shown} | facts)
+    return tables
+
+
+def chosen_settings(auroc: pd.DataFrame) -> list[tuple[str, str, dict[str, Any]]]:
+    """For each tuned model and feature set, the typical value of each setting over the splits."""
+    if "settings" not in auroc:
+        return []
+    groups = auroc.dropna(subset="settings").groupby(["model", "features"], sort=False)["settings"]
+    return [(model, features, typical_settings(texts)) for (model, features), texts in groups]
 
 
 def closest_layers(matrix: pd.DataFrame) -> list[tuple[str, str, float]]:

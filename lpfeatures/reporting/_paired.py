@@ -1,4 +1,4 @@
-"""The difference in AUROC between two feature sets on the same splits. See docs/report.md."""
+"""The difference between two classifiers on the same splits. See docs/report.md."""
 
 from dataclasses import dataclass
 
@@ -20,6 +20,7 @@ class Gain:
     n: int
     ahead: int  # units where the difference is above 0
     behind: int
+    error: float = np.nan  # the standard error of the mean
 
     @property
     def verdict(self) -> str:
@@ -43,17 +44,27 @@ def paired_gain(auroc: pd.DataFrame, features: str, baseline: str = "monoplex") 
         return None
     # Repeats of a layer reuse its edges, so a layer counts once however many it has.
     if differences.index.get_level_values("layer").nunique() > 1:
-        return _interval(differences, "layer", overlap=0)
+        return mean_difference(differences, "layer", overlap=0)
     # Nadeau and Bengio's correction (2003) for splits that share their training rows.
     shared = new.loc[differences.index]
-    return _interval(differences, "repeat", overlap=(shared["n_test"] / shared["n_train"]).mean())
+    return mean_difference(
+        differences, "repeat", overlap=(shared["n_test"] / shared["n_train"]).mean()
+    )
 
 
-def _interval(differences: pd.Series, unit: str, overlap: float) -> Gain:
+def set_with_other_layers(auroc: pd.DataFrame) -> str | None:
+    """The feature set to compare with "single", to learn what the other layers add."""
+    sets = set(auroc["features"])
+    return next((x for x in ("all", "monoplex", "multiplex") if {x, "single"} <= sets), None)
+
+
+def mean_difference(differences: pd.Series, unit: str, overlap: float) -> Gain:
+    """Student's interval over one level of the index. `overlap` is added to 1/n in the variance."""
     values = differences.groupby(unit).mean().to_numpy(float)
-    n, mean, half = len(values), float(values.mean()), np.nan
+    n, mean, error = len(values), float(values.mean()), np.nan
     # Small test sets give few distinct AUROCs. Equal differences are then no sign of certainty.
     if np.ptp(values) > _ROUNDING:
-        half = float(stats.t.ppf(0.975, n - 1) * np.sqrt((1 / n + overlap) * values.var(ddof=1)))
+        error = float(np.sqrt((1 / n + overlap) * values.var(ddof=1)))
+    half = float(stats.t.ppf(0.975, n - 1)) * error
     ahead, behind = int((values > _ROUNDING).sum()), int((values < -_ROUNDING).sum())
-    return Gain(mean, mean - half, mean + half, unit, n, ahead, behind)
+    return Gain(mean, mean - half, mean + half, unit, n, ahead, behind, error)

@@ -18,12 +18,15 @@ from ..results._traits import kind_in_words
 from ..results._words import counted
 from ._figures import plot_auroc, plot_correlation, plot_top_k
 from ._findings import (
+    chosen_settings,
     closest_layers,
     layer_table,
     leading_features,
+    permutation_tables,
     supervised_parts,
     top_k_parts,
 )
+from ._layout import column_blocks
 from ._timeline import plot_timeline
 
 _DPI = 150  # the page shows 100 dots an inch, so text stays sharp on dense screens
@@ -78,6 +81,8 @@ def write_report(results: Results, path: StrPath, figures: Mapping[str, bytes]) 
         layers=layers,
         column_groups=column_groups,
         importances=leading_features(results),
+        permutations=permutation_tables(results),
+        chosen=chosen_settings(results.auroc),
         closest={k: closest_layers(c) for k, c in results.correlations.items() if len(c) > 1},
         pictures={name: base64.b64encode(png).decode() for name, png in figures.items()},
     )
@@ -96,6 +101,7 @@ def _environment() -> jinja2.Environment:
     )
     environment.filters |= {"figure": _figure, "signed": _signed, "setting": _setting}
     environment.filters["counted"] = counted
+    environment.globals["column_blocks"] = column_blocks
     environment.tests["nan"] = math.isnan
     return environment
 
@@ -119,4 +125,6 @@ def _signed(value: float) -> str:
 def _setting(value: Any) -> str:
     if isinstance(value, list | tuple):
         return ", ".join(map(_setting, value))
+    if isinstance(value, float):
+        return f"{value:.6g}"
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)

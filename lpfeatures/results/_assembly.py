@@ -1,7 +1,7 @@
 """Putting a run's results together, for the command and for scripts alike."""
 
 import platform
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from importlib.metadata import version
 from typing import Any
 
@@ -10,7 +10,7 @@ import pandas as pd
 from .._version import __version__
 from ..features._scoring import layer_correlation
 from ..network._multiplex import Multiplex, indexed
-from ._results import CORRELATIONS, SKIPPED_COLUMNS, Results
+from ._results import CORRELATIONS, PERMUTATION_COLUMNS, SKIPPED_COLUMNS, Results
 from ._timeline import timeline_of
 from ._traits import traits_of
 
@@ -47,6 +47,7 @@ def assemble(
     top_k: pd.DataFrame,
     importances: pd.DataFrame,
     skipped: Mapping[str, Mapping[Any, str]],
+    permutation_importances: Iterable[Mapping[str, Any]] = (),
 ) -> Results:
     """`skipped` holds, for each experiment, the reason for each layer that it left out."""
     rows = [(x, kind, why) for kind, reasons in skipped.items() for x, why in reasons.items()]
@@ -58,6 +59,8 @@ def assemble(
     )
     auroc, top_k, importances, reasons = (t.assign(layer=t["layer"].map(str)) for t in tables)
     results = Results(auroc, top_k, importances, reasons, **facts)
+    losses = pd.DataFrame(list(permutation_importances), columns=list(PERMUTATION_COLUMNS))
+    results.permutation_importances = losses.assign(layer=losses["layer"].map(str))
     if network is not None:
         labels = list(results.layer_edges)
         for kind in CORRELATIONS:

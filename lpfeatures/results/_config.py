@@ -10,18 +10,18 @@ import tomli_w
 
 from ..evaluation._baselines import BaselinePlan
 from ..evaluation._models import MODELS
-from ..evaluation._one_layer import Plan
+from ..evaluation._plan import Plan
 from ..heuristics._monoplex import SCORES
 from ..heuristics._options import OPTIONS, ScoreOptions
-from ._config_models import build_model
-from ._config_scores import import_scores
+from ._config_models import build_model, imported_models
+from ._config_scores import import_named
 from ._source import READING, SYNTHETIC, data_set_of
 
 FORMAT_VERSION = 2
 PATH_KEYS = ("node_table", "read_as")
 
 # These change where the results go, but no figure.
-_INCIDENTAL = ("network", "name", "experiment", "log_models", "exact_csv")
+_INCIDENTAL = ("network", "name", "experiment", "log_models", "save_splits", "exact_csv")
 
 
 @dataclass(frozen=True)
@@ -34,9 +34,12 @@ class Config:
     layers: list[Any] | None = None
     protocol: str = Plan.protocol
     features: list[str] | None = None  # by default, those that suit the network
+    pair_features: dict[str, str] | None = None  # from a name to module:function
     negatives: str = Plan.negatives
     repeats: int = Plan.repeats
     seed: int = Plan.seed
+    tune: int | None = None
+    permutations: int | None = None  # by default, as many as cost little
     scoring: dict[str, Any] = field(default_factory=dict)  # those of `OPTIONS` that were given
     baselines: bool = True
     hide: str = BaselinePlan.hide
@@ -45,6 +48,7 @@ class Config:
     ranker: bool = False
     experiment: str | None = None
     log_models: bool = False
+    save_splits: bool = False
     exact_csv: bool = False
     # From each model's name to its parameters. The parameter `model` says what it is based on.
     models: dict[str, dict[str, Any]] = field(default_factory=lambda: {name: {} for name in MODELS})
@@ -72,19 +76,31 @@ class Config:
         options = {k: x for k, x in self._keys().items() if k not in (*_INCIDENTAL, *READING)}
         if "scores" in options:  # what the functions do counts, and where their files lie does not
             options |= {"scores": list(options["scores"]), "scores_code": self._own_scores[1]}
+        if self.pair_features:
+            options["pair_features"] = list(self.pair_features)
+            options["pair_features_code"] = self._own_features[1]
+        if references := imported_models(self.models):
+            options["models_code"] = import_named(references, "model")[1]
+            for name, reference in references.items():
+                options["models"][name]["model"] = reference.rpartition(":")[2]
         return options
 
     @cached_property
+    def _own_features(self) -> tuple[dict[str, Any], str]:
+        return import_named(self.pair_features or {}, "pair_feature")
+
+    @cached_property
     def _own_scores(self) -> tuple[dict[str, Any], str]:
-        return import_scores(self.scoring.get("scores", {}))
+        return import_named(self.scoring.get("scores", {}))
 
     def plans(self) -> tuple[Plan, BaselinePlan]:
         scores = ScoreOptions.of(self.scoring | {"scores": self._own_scores[0] or None}).checked()
         models = {name: build_model(name, table) for name, table in self.models.items()}
         shared = self.repeats, self.seed, scores
+        further = self._own_features[0], self.tune, self.permutations
         hiding = self.hide, self.hidden_share, self.candidates
         return (
-            Plan(models, self.features, self.protocol, self.negatives, *shared),
+            Plan(models, self.features, self.protocol, self.negatives, *shared, *further),
             BaselinePlan(None, *hiding, *shared, protocol=self.protocol),
         )
 

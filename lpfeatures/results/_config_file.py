@@ -9,7 +9,7 @@ from typing import Any
 from .._errors import InputError, check_choice, check_count
 from ..heuristics._options import OPTIONS
 from ._config import FORMAT_VERSION, KEYS, PATH_KEYS, Config
-from ._config_models import as_model_tables
+from ._config_models import as_model_tables, with_located_models
 from ._config_scores import located
 from ._source import data_set_of, name_of
 
@@ -26,9 +26,10 @@ _TEXT = (
 )
 _SWITCHES = (
     *("names", "weighted", "timed", "two_mode", "day_first"),
-    *("baselines", "ranker", "log_models", "exact_csv"),
+    *("baselines", "ranker", "log_models", "save_splits", "exact_csv"),
 )
 _LISTS = ("layers", "features", *(name for name, option in OPTIONS.items() if option.many))
+_FUNCTIONS = {"scores": "score", "pair_features": "pair_feature"}  # each with its singular
 _NO_PARAMETERS = {*KEYS, "networks"} - {"alpha", "threshold"}  # these two are scikit-learn's too
 
 
@@ -41,14 +42,16 @@ def read_configs(path: Path | None, flags: Mapping[str, Any]) -> list[Config]:
     if "network" in flags:
         entries = [{}]
         shared = {key: value for key, value in shared.items() if key != "name"}
-    if "scores" in flags:
-        flags = {**flags, "scores": located(flags["scores"], Path())}
+    flags = {
+        k: located(x, Path(), _FUNCTIONS[k]) if k in _FUNCTIONS else x for k, x in flags.items()
+    }
     configs: list[Config] = []
     for entry in entries:
         given = {**shared, **entry, **flags}
         if "models" in flags:  # --models chooses among the file's models, too
             known = (shared | entry).get("models", {})
-            given["models"] = {x: known.get(x, {}) for x in as_model_tables(flags["models"])}
+            named = with_located_models(as_model_tables(flags["models"]), Path())
+            given["models"] = {name: known.get(name, table) for name, table in named.items()}
         config = Config.of(given)
         name = wanted = config.name or name_of(config.network)
         copy = 1
@@ -97,12 +100,12 @@ def _checked(table: dict[str, Any], folder: Path, keys: list[str]) -> dict[str, 
             if not all(isinstance(item, str | int) for item in value):
                 raise InputError(f"{key} must be a list of names, not {table[key]!r}.")
         if key == "models":
-            value = as_model_tables(value)
+            value = with_located_models(as_model_tables(value), folder)
             # TOML gives a table all the lines below it.
             if strays := [k for params in value.values() for k in params if k in _NO_PARAMETERS]:
                 raise InputError(f"{strays[0]} is no model's key. Move it before the first table.")
-        if key == "scores":
-            value = located(value, folder)
+        if key in _FUNCTIONS:
+            value = located(value, folder, _FUNCTIONS[key])
         if key in PATH_KEYS:
             value = str(folder / Path(value).expanduser())
         checked[key] = value

@@ -1,16 +1,21 @@
-"""Classifiers from a config file's tables. Naming one runs no code of the user's."""
+"""Classifiers from a config file's tables. Only one named as module:Class runs the user's code."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+from sklearn.base import clone
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import Pipeline
 from sklearn.utils import all_estimators
 
 from .._errors import InputError, caught_warnings, check_choice, unknown
-from ..evaluation._models import MODELS, edge_scores, seeded
+from ..evaluation._models import MODELS, as_models, edge_scores
+from ..ranking.learning._learners import seeded
+from ._config_scores import import_named, located
 
 
 def as_model_tables(given: Any) -> dict[str, dict[str, Any]]:
@@ -25,21 +30,42 @@ def as_model_tables(given: Any) -> dict[str, dict[str, Any]]:
     return given
 
 
+def with_located_models(tables: Mapping[str, dict[str, Any]], folder: Path) -> dict[str, Any]:
+    """The tables, with each `module:Class` in a form that is found from any folder."""
+    found = dict(tables)
+    for name, reference in imported_models(tables).items():
+        found[name] = tables[name] | {"model": located({name: reference}, folder, "model")[name]}
+    return found
+
+
+def imported_models(tables: Mapping[str, dict[str, Any]]) -> dict[str, str]:
+    """The reference of each model that is named as `module:Class`."""
+    bases = {name: table.get("model", name) for name, table in tables.items()}
+    return {name: base for name, base in bases.items() if isinstance(base, str) and ":" in base}
+
+
 def build_model(name: str, table: dict[str, Any]) -> Any:
-    """One of `MODELS`, or a scikit-learn classifier by its class name, with these parameters."""
+    """One of `MODELS`, a scikit-learn class's name or `module:Class`, with these parameters.
+
+    In place of a class, the module may hold a function that makes the classifier, or an instance.
+    """
     params = dict(table)
     base = params.pop("model", name)
     if isinstance(base, str) and base in MODELS:
         make = MODELS[base]
         if not params:
             return make()
+    elif imported_models({name: table}):
+        given = import_named({name: base}, "model")[0][name]
+        instance = hasattr(type(given), "fit")
+        make = partial(clone, given) if instance else given
     else:
         classes = dict(all_estimators("classifier"))
         if not (isinstance(base, str) and base in classes):
             raise unknown("model", base, [*MODELS, *classes] if table else MODELS)
         make = classes[base]
     try:
-        model = make()
+        model = as_models({name: make()})[name]
         classifier = model[-1] if isinstance(model, Pipeline) else model
         if isinstance(classifier, LogisticRegression):
             params = with_own_penalty(params, classifier.get_params())

@@ -23,7 +23,7 @@ from ._words import counted
 _PARENT = Path("results")
 _PARTIAL = "partial"
 _RESULT_FILES = (*TABLE_FILES, "report.html")
-_OWN_NAMES = (MANIFEST, *_RESULT_FILES, "config.toml", "figures", "models", _PARTIAL)
+OWN_NAMES = (MANIFEST, *_RESULT_FILES, "config.toml", "figures", "models", _PARTIAL)
 
 
 class ResultFolder:
@@ -85,7 +85,7 @@ class ResultFolder:
 
     def _check(self) -> bool:
         """Refuse to lose earlier results. True if there is a run to resume."""
-        held = [name for name in _OWN_NAMES if (self.path / name).exists()]
+        held = [name for name in OWN_NAMES if (self.path / name).exists()]
         if not held or self._overwrite:
             return False
         if MANIFEST not in held:
@@ -110,15 +110,9 @@ class ResultFolder:
         """Make the folder or take it over, and keep other runs out of it meanwhile."""
         try:
             self._make()
-            lock = FileLock(self.path / ".lock", timeout=0)
-            lock.acquire()
-        except Timeout:
-            raise InputError(
-                f"Another run is writing to {self.path}. Wait for it, or choose another --out."
-            ) from None
         except OSError as error:
             raise InputError(f"Cannot write {self.path}: {error.strerror}.") from None
-        try:
+        with locked(self.path):
             self.resumed = self._check()  # again, since another run may have come first
             if self.resumed:
                 self.manifest = read_manifest(self.path)
@@ -127,8 +121,6 @@ class ResultFolder:
             else:
                 self._start()
             yield
-        finally:
-            lock.release()
 
     def _make(self) -> None:
         if self._named:
@@ -223,6 +215,24 @@ class ResultFolder:
                 path.unlink()
         with suppress(OSError):
             (self.path / _PARTIAL).rmdir()
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Keep other commands from writing to a result folder meanwhile."""
+    lock = FileLock(folder / ".lock", timeout=0)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise InputError(
+            f"Another run is writing to {folder}. Wait for it, or choose another folder."
+        ) from None
+    except OSError as error:
+        raise InputError(f"Cannot write {folder}: {error.strerror}.") from None
+    try:
+        yield
+    finally:
+        lock.release()
 
 
 def new_manifest(facts: dict[str, Any]) -> dict[str, Any]:

@@ -16,9 +16,11 @@ from ..io._write import read_back, write_table
 
 FORMAT_VERSION = 2
 MANIFEST = "run.json"
+SPLITS_FILE = "splits.parquet"
 IMPORTANCE_COLUMNS = ("layer", "model", "features", "repeat", "feature", "importance")
+PERMUTATION_COLUMNS = ("layer", "model", "features", "repeat", "by", "group", "importance")
 SKIPPED_COLUMNS = ("layer", "experiment", "reason")
-TABLES = ("auroc", "top_k", "importances", "skipped")
+TABLES = ("auroc", "top_k", "importances", "skipped", "permutation_importances")
 MODELS_RANKED = ("ranker", "forecaster")  # they have rows in top_k.csv, as heuristics do
 CORRELATIONS = ("edge", "degree")
 TABLE_FILES = (
@@ -27,7 +29,7 @@ TABLE_FILES = (
 )
 
 _DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)  # no file's name on Windows
-_TEXT_COLUMNS = ("layer", "model", "feature", "reason")
+_TEXT_COLUMNS = ("layer", "model", "feature", "group", "reason")
 
 
 @dataclass
@@ -54,7 +56,11 @@ class Results:
     seed: int | None = None  # a script's tables do not record it
     options: dict[str, Any] = field(default_factory=dict)  # all that decides the figures
     versions: dict[str, str] = field(default_factory=dict)
+    model_settings: dict[str, dict[str, Any]] = field(default_factory=dict)  # by model
     notes: list[str] = field(default_factory=list)  # warnings from the work, each once
+    permutation_importances: pd.DataFrame = field(
+        default_factory=lambda: pd.DataFrame(columns=list(PERMUTATION_COLUMNS))
+    )
 
     @property
     def n_layers(self) -> int:
@@ -81,6 +87,12 @@ class Results:
         tables = [t for t in (self.top_k, self.auroc) if "unseen_share" in t and len(t)]
         shares = [t.groupby(["layer", "repeat"])["unseen_share"].first().mean() for t in tables]
         return next((float(share) for share in shares if pd.notna(share)), None)
+
+    @property
+    def chosen_layers(self) -> list[str]:
+        """The layers that the run was asked to test, whether or not it had to skip them."""
+        named = {*self.auroc["layer"], *self.top_k["layer"], *self.skipped["layer"]}
+        return [layer for layer in self.layer_edges if layer in named]
 
     def layer_keys(self) -> dict[str, str]:
         """For each layer, its name in MLflow's keys and in paths."""
@@ -154,7 +166,8 @@ def load_results(folder: StrPath) -> Results:
     if not manifest.get("finished"):
         raise InputError(f"The run in {folder} did not finish. Repeat its command with --resume.")
     exact = manifest.get("exact_csv", False)
-    tables = {name: _read(folder / f"{name}.csv", exact) for name in TABLES}
+    names = TABLES if "permutation_importances.csv" in manifest.get("files", ()) else TABLES[:-1]
+    tables = {name: _read(folder / f"{name}.csv", exact) for name in names}
     results = Results(**tables, **{name: manifest[name] for name in _FACTS if name in manifest})
     labels = list(results.layer_edges)
     for kind in CORRELATIONS if results.digest else ():
@@ -166,5 +179,8 @@ def load_results(folder: StrPath) -> Results:
 def _read(path: Path, exact: bool) -> pd.DataFrame:
     table = read_back(path, _TEXT_COLUMNS)
     if exact:  # a leading apostrophe is then the label's own
-        table["layer"] = pd.read_csv(path, dtype=str, na_filter=False)["layer"]
+        as_written = pd.read_csv(path, dtype=str, na_filter=False)
+        table = table.assign(
+            **{x: as_written[x] for x in ("layer", "model", "group") if x in table}
+        )
     return table

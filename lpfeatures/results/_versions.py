@@ -37,8 +37,6 @@ def changes_to_classifiers(manifest: Mapping[str, Any], rows: Iterable[Mapping])
             changes.append("the random forest on large layers")
         if row["paths"] == "approximate":
             changes.append("the approximate path scores")
-        if "attributes" in row["features"].split("+"):
-            changes.append("the features of attributes")
     return list(dict.fromkeys(changes))
 
 

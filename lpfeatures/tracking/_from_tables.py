@@ -47,10 +47,12 @@ def log_to_mlflow(
 
     Parameters
     ----------
+    *tables : DataFrame
+        The tables to log. Those of `score_predictions` count as `evaluate_supervised`'s.
     network : Multiplex, optional
         The network that was evaluated. It adds the digest, the correlations and the report.
-    name : str
-        The network's name, which starts each run's name.
+    name : str, default="network"
+        The network's name, which is part of each run's name.
     params : dict, optional
         Your own parameters, such as the seed. Every run gets them, so that you can filter by them.
     experiment : str, optional
@@ -62,7 +64,13 @@ def log_to_mlflow(
 
     Returns
     -------
-    The id of the parent run.
+    str
+        The id of the parent run.
+
+    See Also
+    --------
+    log_ranker : Log a fitted ranker or forecaster as a model.
+    compare : Test the differences between the classifiers of such tables.
     """
     params, tables = dict(params or {}), tuple(map(as_pandas, tables))
     for key in params:
@@ -86,8 +94,11 @@ def log_to_mlflow(
     facts = _facts(network, str(name), auroc, top_k)
     if isinstance(params.get("seed"), int):
         facts["seed"] = params["seed"]
+    attrs = [table.attrs for table in given["supervised"]]
+    facts["model_settings"] = {x: s for a in attrs for x, s in a.get("models", {}).items()}
+    losses = [row for a in attrs for row in a.get("permutation_importances", ())]
     importances = pd.DataFrame(columns=list(IMPORTANCE_COLUMNS))
-    results = assemble(network, facts, auroc, top_k, importances, skipped)
+    results = assemble(network, facts, auroc, top_k, importances, skipped, losses)
     store = open_store(tracking_uri, experiment)
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)

@@ -5,11 +5,16 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from sklearn.pipeline import Pipeline
 
 from .._errors import InputError, caught_warnings
+from .._functions import portable
 from .._progress import Progress
 from .._version import __version__
-from ..evaluation._one_layer import Plan
+from ..evaluation._models import best_of
+from ..evaluation._plan import Plan
+from ..evaluation._selection import EXTERNAL
+from ..evaluation._tuning import chosen_settings
 from ..network._multiplex import Multiplex
 from ..results._assembly import versions
 from ..results._results import Results
@@ -23,7 +28,8 @@ def save_best_pipelines(
     with quiet_mlflow():
         from mlflow.sklearn import save_model
 
-    means = results.auroc.groupby(["layer", "model", "features"], sort=False)["auroc"].mean()
+    own = results.auroc[results.auroc["features"] != EXTERNAL]
+    means = own.groupby(["layer", "model", "features"], sort=False)["auroc"].mean()
     winners = means.groupby("layer", sort=False).idxmax()
     places, keys = {x: i for i, x in enumerate(results.layer_edges)}, results.layer_keys()
     requirements = [f"{x}=={version}" for x, version in versions().items() if x != "python"]
@@ -31,6 +37,8 @@ def save_best_pipelines(
     for layer, model, features in winners:
         with caught_warnings():  # the evaluation has given them already
             pipeline = plan.fit_pipeline(network, places[layer], model, features)
+        chosen = chosen_settings(pipeline)
+        pipeline.set_params(model=best_of(pipeline[-1]))
         graded = hasattr(pipeline, "predict_proba")
         saved.append(f"models/{keys[layer]}")
         path = folder / saved[-1]
@@ -51,11 +59,14 @@ def save_best_pipelines(
                         "layer": layer,
                         "model": model,
                         "features": features,
+                        "settings": chosen,
                         "auroc": float(means[layer, model, features]),
                         "lpfeatures": __version__,
                         "auroc_measured_by": results.versions["lpfeatures"],
                     },
                 )
+            if "models_code" in results.options:
+                _store_with_code(pipeline, unfinished / "model.pkl")
             if (path / "MLmodel").exists():
                 shutil.rmtree(path)
             unfinished.rename(path)
@@ -65,6 +76,14 @@ def save_best_pipelines(
             ) from None
         progress(len(saved), len(winners))
     return saved
+
+
+def _store_with_code(pipeline: Pipeline, file: Path) -> None:
+    """Pickle the pipeline again, so that the user's classifier loads without its module."""
+    import cloudpickle
+
+    stored = Pipeline([pipeline.steps[0], *portable({"model": pipeline[-1]}).items()])
+    file.write_bytes(cloudpickle.dumps(stored))
 
 
 def _signature(graded: bool, *, timed: bool) -> Any:

@@ -22,6 +22,7 @@ class Run:
     kind: str
     params: dict[str, Any]
     metrics: dict[str, float]
+    key: str = ""  # tells a child that may be added later; the others go by their position
 
 
 @dataclass
@@ -33,7 +34,7 @@ class RunTree:
     started: float  # in seconds since 1970
     finished: float
     params: Mapping[str, Any] = field(default_factory=dict)  # for every run
-    _open: bool = field(default=False, init=False)
+    _open: bool = field(default=False, init=False)  # whether the parent's files are to be logged
 
     def log(self, store: Store, progress: Callable[[int, int], None] | None = None) -> str:
         """Log all but the parent's files and its end, and return its id. Needs a session."""
@@ -60,7 +61,12 @@ class RunTree:
         for place, child in enumerate(self.children):
             # The UI lists the latest first, so these start times keep the tables' order.
             began = min(start + len(self.children) - place, end)
-            if run_id := fill(child, str(place), {"mlflow.parentRunId": parent_id}, began):
+            if run_id := fill(
+                child, child.key or str(place), {"mlflow.parentRunId": parent_id}, began
+            ):
+                if child.key and not self._open:  # the parent's tables and report lack this child
+                    store.client.update_run(parent_id, "RUNNING")
+                    self._open = True
                 store.client.set_terminated(run_id, end_time=end)
             if progress is not None:
                 progress(place + 1, len(self.children) + 1)

@@ -159,7 +159,8 @@ class Store:
         without_active_model(lambda: self.client.log_batch(run_id, *batch, synchronous=True))
 
     def log_model(self, run_id: str, name: str, folder: Path, step: int = 0) -> str:
-        """Log a folder that one of MLflow's `save_model` wrote, and return the model's URI."""
+        """Log a folder that one of MLflow's `save_model` wrote, and return a URI to load it by."""
+        import mlflow
         from mlflow.entities import LoggedModelOutput
         from mlflow.models import Model
 
@@ -173,7 +174,11 @@ class Store:
             self.client.log_model_artifact(model.model_id, path)
         self.client.finalize_logged_model(model.model_id, "READY")
         self.client.log_outputs(run_id, [LoggedModelOutput(model.model_id, step)])
-        return model.model_uri
+        # MLflow looks a "models:/" URI up in the caller's own store. The place of the files needs
+        # no store, unless a tracking server serves them.
+        elsewhere = Store(uri_of(mlflow.get_tracking_uri()), "").uri != self.uri
+        served = model.artifact_location.startswith("mlflow-artifacts:")
+        return model.artifact_location if elsewhere and not served else model.model_uri
 
     def how_to_view(self, view: str = "classifiers") -> str:
         """In words, how to open the UI at this experiment's runs."""

@@ -18,13 +18,13 @@ def experiment_tags() -> dict[str, str]:
             "Classifiers by AUROC",
             "classifier",
             ["auroc", "auroc_std", "average_precision"],
-            ["network", "model", "features", "protocol", "negatives"],
+            ["network", "model", "features", "protocol", "negatives", "layers"],
         ),
         f"{_VIEW}heuristics": _view(
             "Heuristics by top-k accuracy",
             "heuristic",
             ["top_k_accuracy", "top_k_accuracy_std", "top_k_chance"],
-            ["network", "heuristic", "hide", "paths"],
+            ["network", "heuristic", "hide", "paths", "layers"],
         ),
         f"{_VIEW}splits": _view(
             "Given splits by MRR",

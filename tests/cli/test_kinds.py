@@ -75,7 +75,10 @@ def test_a_run_adds_the_sets_that_the_network_has_and_records_its_kind(cli, stor
     pd.testing.assert_frame_equal(pd.read_csv("out/auroc.csv"), expected, check_dtype=False)
     assert {"all", "direction", "all+weights", "attributes"} <= set(expected["features"])
     means = expected.groupby("features")["auroc"].mean()
-    assert status == 0 and f"all+direction {means['all+direction']:.3f}" in " ".join(out.split())
+    assert (
+        status == 0
+        and f" {means['all+direction']:.3f}" in out.partition("all+direction")[2].split("\n")[1]
+    )
     answer = words(Path("out/report.html").read_text("utf-8"), "answer")
     assert f"{abs(means['all+attributes'] - means['all']):.3f}" in answer
     assert "the features of direction" in answer

@@ -20,7 +20,7 @@ from ..networks import related
 from . import files
 
 SMALL = ("run", *QUICK, "--layer", "0", "--no-baselines", "--no-tracking")
-TABLES = ("auroc.csv", "top_k.csv", "importances.csv", "skipped.csv")
+TABLES = ("auroc.csv", "top_k.csv", "importances.csv", "permutation_importances.csv", "skipped.csv")
 
 
 def snapshot(folder):
@@ -147,6 +147,13 @@ def test_a_users_own_file_is_not_taken_for_a_result(cli):
     status, _, err = cli(*SMALL, "--out", ".", "--resume")
     assert status == 2 and "already holds config.toml" in err
     assert "not a result folder" in cli("log", ".").err
+
+
+def test_results_never_join_a_folder_of_layers(cli):
+    Path("net").mkdir()
+    related(n=30).edges("L0").to_csv("net/0.csv", index=False)
+    before = snapshot("net")
+    assert cli(*SMALL, "net", "--out", "net").status == 2 and snapshot("net") == before
 
 
 def test_a_folder_of_a_later_format_is_refused(cli):

@@ -167,7 +167,12 @@ def test_a_network_with_nothing_to_test_ends_with_the_reasons(cli, store_uri):
 
 
 def test_the_ranker_is_one_more_heuristic(cli, store_uri, edges):
-    status, out, _ = cli("run", edges, *QUICK, "--layer", "L0", "--ranker", "--out", "out")
+    Path("mine.py").write_text(
+        "def one(net, layer, pairs): print('asked'); return [1] * len(pairs)"
+    )
+    flags = "--layer", "L0", "--ranker", "--pair-features", "one=mine:one"
+    status, out, _ = cli("run", edges, *QUICK, *flags, "--out", "out")
+    assert "asked" in out  # by the ranker, since no classifier's set has the feature
     rows = pd.read_csv("out/top_k.csv").set_index("heuristic")
     assert status == 0 and rows.loc["ranker", "k"] == rows.loc["cn", "k"]
     assert f"ranker (trained) {rows.loc['ranker', 'accuracy']:.3f}" in " ".join(out.split())

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import lpfeatures as lp
-from lpfeatures.evaluation._one_layer import Plan
+from lpfeatures.evaluation._plan import Plan
 from tests import networks, reference
 
 from . import kinds

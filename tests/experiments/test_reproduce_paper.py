@@ -40,13 +40,23 @@ def test_a_quick_run_without_the_public_data_logs_its_results_and_resumes(store_
     assert Path("out/null.csv").read_text() == before
 
 
+def test_another_version_does_not_find_the_files_of_finished_jobs(monkeypatch):
+    monkeypatch.syspath_prepend(SCRIPT.parent)
+    from paper.plan import Job
+
+    path = Job(len, {}).path(Path())
+    monkeypatch.setattr(lp, "__version__", "0.1.0")
+    assert Job(len, {}).path(Path()) != path
+
+
 @pytest.mark.real_data
 def test_the_studies_of_a_public_network_report_what_the_library_gives(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    quick_run("--only", "figure3", "figure4", "auroc", "--no-tracking")
+    quick_run("--only", "figure3", "figure4", "auroc", "single", "--no-tracking")
     direct = lp.evaluate_heuristics(lp.load_dataset("aarhus"), heuristics="cwc_e", repeats=2)
     lines = Path("out/figure4.md").read_text(encoding="utf-8").splitlines()
     (stated,) = (line for line in lines if "all layers at once" in line)
     assert f"| {direct['accuracy'].mean():.3f} ±" in stated
     assert set(pd.read_csv("out/auroc.csv")["protocol"]) == {"paper", "holdout"}
+    assert set(pd.read_csv("out/single.csv")["features"]) == {"single", "all"}
     assert Path("out/paper-figure3-aarhus.png").stat().st_size > 10_000

@@ -94,6 +94,17 @@ def test_a_logged_pipeline_names_its_needs_its_inputs_and_its_run(cli, callers_u
     assert (model.predict(pairs) == model.predict(pairs.astype(str))).all()
 
 
+@pytest.mark.filterwarnings("ignore::lpfeatures.LeakageWarning")
+def test_a_ranker_logged_to_another_store_loads_by_the_returned_uri(callers_uri, other_uri):
+    from tests.release.samples import PAIRS, STORED
+
+    ranker = lp.LinkRanker.load(STORED / "logged_ranker" / "artifacts" / "ranker.npz")
+    table = pd.DataFrame(PAIRS, columns=["source", "target"]).assign(layer="0")
+    model = mlflow.pyfunc.load_model(lp.log_ranker(ranker, tracking_uri=other_uri))
+    assert model.predict(table) == pytest.approx(ranker.score_pairs(None, table))
+    assert lp.log_ranker(ranker, tracking_uri=callers_uri).startswith("models:/")
+
+
 def test_the_printed_command_names_the_store_beside_an_old_mlruns(cli, store_uri):
     Path("mlruns/0").mkdir(parents=True)
     Path("mlruns/0/meta.yaml").write_text("experiment_id: '0'\nname: Default\n")

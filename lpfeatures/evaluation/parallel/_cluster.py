@@ -6,7 +6,8 @@ from typing import Any
 
 from ..._errors import InputError, caught_warnings
 from ...network._multiplex import Multiplex
-from .._one_layer import LayerResult, Plan, evaluate_layer
+from .._one_layer import LayerResult, evaluate_layer
+from .._plan import Plan
 
 _CONNECT_SECONDS = 10
 
@@ -50,8 +51,9 @@ def on_cluster(
         # made again if every worker that held it dies.
         with caught_warnings():  # that the graph is large
             shared = client.submit(_identity, network, pure=False)
+            options = client.submit(_identity, plan, pure=False)
         futures = [
-            client.submit(evaluate_layer, shared, plan, layer, 1, pure=False, priority=-rank)
+            client.submit(evaluate_layer, shared, options, layer, 1, pure=False, priority=-rank)
             for rank, layer in enumerate(layers)
         ]
         try:
@@ -59,8 +61,8 @@ def on_cluster(
                 yield future.result()
         finally:
             if client is scheduler and client.status == "running":  # its cluster would work on
-                client.cancel([shared, *futures])
+                client.cancel([shared, options, *futures])
 
 
-def _identity(network: Multiplex) -> Multiplex:
-    return network
+def _identity(value: Any) -> Any:
+    return value

@@ -13,7 +13,8 @@ from ..._runtime import core_count
 from ...network._indexed import IndexedNetwork
 from ...network._multiplex import Multiplex, indexed
 from .._models import is_built_in
-from .._one_layer import LayerResult, Plan, evaluate_layer
+from .._one_layer import LayerResult, evaluate_layer
+from .._plan import Plan
 from ._cluster import on_cluster
 from ._shipping import LoadedOnce
 
@@ -61,8 +62,9 @@ def _processes(net: IndexedNetwork, plan: Plan, layers: Sequence[int], cores: in
 
 def _seconds(net: IndexedNetwork, plan: Plan, layers: Sequence[int]) -> float:
     """About how long one core would take over the layers."""
+    tuning = 1 + 2 * (plan.tune or 0)  # three fits a setting, each on two thirds of the rows
     cheap = (name != "rf" and is_built_in(name, model) for name, model in plan.models.items())
-    models = sum(1 if is_cheap else _DEAR_MODEL for is_cheap in cheap)
+    models = tuning * sum(1 if is_cheap else _DEAR_MODEL for is_cheap in cheap)
     columns = 5 * len(net.keys) + 23  # the mean of the paper's three sets
     cells = 2 * sum(len(net.keys[layer]) for layer in layers) * columns
     fits = (

@@ -10,7 +10,7 @@ from ...network._multiplex import Multiplex, indexed
 from ...sampling._pairs import make_pairs
 from .._feature_sets import Matrices, default_sets
 from .._models import edge_scores, fitted
-from .._one_layer import Plan
+from .._plan import Plan
 from .._tallying import Methods
 
 _FEWEST_OF_A_CLASS = 2

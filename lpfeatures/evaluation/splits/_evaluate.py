@@ -13,7 +13,7 @@ from ...features._matrix import announce_paths
 from ...heuristics._scorer import ScoreOptions
 from ...network._multiplex import Multiplex, indexed
 from ...ranking._ranker import LinkRanker
-from .._one_layer import Plan
+from .._plan import Plan
 from ._classifiers import Classifiers
 from ._edges import read_split
 from ._methods import MethodSet
