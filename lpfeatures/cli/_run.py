@@ -26,7 +26,7 @@ from ._options import (
 from ._terminal import importing, progress_bar, say, tell
 
 
-def _named_functions(text: str) -> dict[str, str]:
+def named_functions(text: str) -> dict[str, str]:
     given = [item.partition("=") for item in comma_separated(text)]
     named = {name.strip(): function.strip() for name, _, function in given}
     if len(named) < len(given) or not all(named.values()):
@@ -36,6 +36,13 @@ def _named_functions(text: str) -> dict[str, str]:
     return named
 
 
+PAIR_FEATURES = Flag(
+    "pair_features",
+    str,
+    "LIST",
+    "Features of your own, such as floor=my_module:same_floor.",
+    named_functions,
+)
 Training = Annotated[
     dict[str, Any],
     Group(
@@ -60,16 +67,11 @@ Training = Annotated[
             "LIST",
             f"Any of {FEATURE_SETS_HELP}. By default monoplex (every layer's scores), multiplex, "
             "all, and the sets for what else the network has. Add single (the target layer's "
-            "scores alone) to learn what the other layers add.",
+            "scores alone) to learn what the other layers add. Also: extra, affinity, factors, "
+            "patterns, two_mode, and the names in --pair-features.",
             comma_separated,
         ),
-        Flag(
-            "pair_features",
-            str,
-            "LIST",
-            "Features of your own, such as floor=my_module:same_floor. Each is a feature set.",
-            _named_functions,
-        ),
+        PAIR_FEATURES,
         Flag(
             "layers",
             list[str],

@@ -11,6 +11,7 @@ from typing import Any
 
 import pandas as pd
 
+from .._dask import connect
 from .._errors import InputError, caught_warnings, warn
 from .._runtime import core_count
 from .._version import __version__
@@ -20,7 +21,6 @@ from ..evaluation._models import MODELS
 from ..evaluation._one_layer import LayerResult
 from ..evaluation._supervised import auroc_table
 from ..evaluation._tuning import settings_of
-from ..evaluation.parallel._cluster import connect
 from ..evaluation.parallel._workers import run_layers
 from ..io._atomic import atomic_path
 from ..io._write import write_table

@@ -81,7 +81,7 @@ def test_the_command_writes_shows_and_logs_the_figures_of_the_library(cli, store
         *("run", edges, "--out", "out", "--models", "logreg,nb", "--heuristics", "cn,katz"),
         *("--repeats", 2, "--seed", 7, "--negatives", "degree", "--beta", 0.01, "--jobs", 1),
     )
-    assert status == 0 and all(line.endswith(" ...") for line in err.splitlines())
+    assert status == 0 and all(line.endswith(" ...") for line in err.splitlines()[1:])
     net, shared = lp.read_multiplex(edges), {"repeats": 2, "random_state": 7, "beta": 0.01}
     auroc = lp.evaluate_supervised(
         net,
@@ -220,6 +220,7 @@ def test_a_new_score_appears_in_the_command(cli, edges, monkeypatch):
 def test_a_fault_gets_one_message_before_any_work(cli, edges, arguments, message):
     status, out, err = cli("run", *arguments)
     assert (status, out) == (2, "") and message in err
+    err = err.partition("\n")[2] if err.startswith("Reading: ") else err
     assert err.startswith("Error: ") and err.count("\n") == 1
     assert [path.name for path in Path().iterdir()] == ["net.csv"]
 

@@ -126,7 +126,7 @@ def test_a_dask_cluster_gives_the_local_figures_even_when_a_worker_is_killed():
 
 
 def test_a_scheduler_that_does_not_answer_is_a_clear_error(monkeypatch):
-    monkeypatch.setattr("lpfeatures.evaluation.parallel._cluster._CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("lpfeatures._dask._CONNECT_SECONDS", 0.3)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         with pytest.raises(lp.InputError, match="No Dask scheduler answers"):
