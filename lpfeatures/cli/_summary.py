@@ -110,15 +110,21 @@ def _show_top_k(table: pd.DataFrame) -> None:
 def show_split(name: str, table: pd.DataFrame) -> None:
     """The ranker, the classifiers and the best heuristics, over the whole of a given split."""
     overall = table[table["scope"] == "overall"].set_index("method")
-    figures = overall[list(_SPLIT_TITLES)].dropna(axis=1, how="all")
+    lists = [x for x in table.columns if x.startswith(("recall_at_", "ndcg_at_"))]
+    titles = _SPLIT_TITLES | {
+        x: x.replace("recall_at_", "Recall@").replace("ndcg_at_", "NDCG@") for x in lists
+    }
+    figures = overall[list(titles)].dropna(axis=1, how="all")
     if len(figures.columns):
         figures = figures.sort_values(figures.columns[0], ascending=False, kind="stable")
     hidden = figures.index.drop(["ranker", *table.attrs["classifiers"]], errors="ignore")
     hidden = hidden[_MOST_SHOWN:]
     say(f"{name}: {counted(int(overall['n_test'].iloc[0]), 'test edge')}", "bold")
     rows = ([x, *(f"{value:.3f}" for value in row)] for x, row in figures.drop(hidden).iterrows())
-    show_table(["", *(_SPLIT_TITLES[metric] for metric in figures)], rows)
+    show_table(["", *(titles[metric] for metric in figures)], rows)
     if len(hidden):
         say(f"... and {counted(len(hidden), 'more heuristic')}")
     for note in table.attrs["notes"]:
         say(note, "yellow")
+    if search := table.attrs.get("search"):
+        say(search)

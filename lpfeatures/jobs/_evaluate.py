@@ -38,6 +38,8 @@ class Request:
     models: list[str] | None = None  # classifiers; by default none
     features: list[str] | None = None
     metrics: list[str] | None = None
+    k: int = 20
+    exhaustive: bool = False
     overlap: str = "hide"
     out: Path | None = None
     exact_csv: bool = False
@@ -79,7 +81,7 @@ def evaluate(
     if request.models is not None:
         tables = with_located_models(as_model_tables(request.models), Path())
         models = {name: build_model(name, table) for name, table in tables.items()}
-    parts = {}
+    parts: dict[str, Any] = {}
     if "test" not in files:
         if (name := data_set_of(source)) not in SPLIT_DATASETS:
             raise InputError(
@@ -89,7 +91,9 @@ def evaluate(
         parts = {part: split_rows(str(name), part) for part in ("test", "valid")}
         reading = {"directed": True, **reading, "split": "train"}  # as their published figures do
     network = load_network(source, **reading)
-    parts |= {x: read_pair_file(path, network, request.pair_reading) for x, path in files.items()}
+    for part, path in files.items():
+        array = part == "negatives" and path.suffix.lower() == ".npy"  # evaluate_split reads it
+        parts[part] = path if array else read_pair_file(path, network, request.pair_reading)
     store = None if request.tracking is None else open_store(**request.tracking)
 
     with stage("Ranking the test edges") as progress, caught_warnings() as caught:
@@ -101,6 +105,8 @@ def evaluate(
             models=models,
             features=request.features,
             metrics=request.metrics,
+            k=request.k,
+            exhaustive=request.exhaustive,
             overlap=request.overlap,
             progress=progress,
             **{key: value for key, value in scoring.items() if key != "heuristics"},
@@ -113,5 +119,7 @@ def evaluate(
     params = {key: value for key, value in options.items() if key not in ("random_state", "n_jobs")}
     params |= {"seed": options["random_state"], "overlap": request.overlap, "test": "published"}
     params |= {} if request.features is None else {"features": request.features}
+    params |= {"exhaustive": request.exhaustive}
+    params |= {"k": request.k} if "lists" in (request.metrics or ()) else {}
     params |= {part: path.name for part, path in files.items()}
     return Evaluation(table, network, name_of(source), params, store)

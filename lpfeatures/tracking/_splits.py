@@ -10,7 +10,7 @@ from uuid import uuid4
 import pandas as pd
 
 from .._errors import InputError
-from ..evaluation.splits._evaluate import SPLIT_COLUMNS, SPLIT_METRICS
+from ..evaluation.splits._table import SPLIT_COLUMNS, SPLIT_METRICS
 from ..io._write import write_table
 from ..network._multiplex import Multiplex, indexed
 from ..results._assembly import versions
@@ -43,7 +43,8 @@ def log_split(
         Run(run_name(str(method), name), "method", {"method": method}, _metrics(rows, keys))
         for method, rows in table.groupby("method", sort=False)
     ]
-    description = "\n\n".join([_ABOUT, *table.attrs.get("notes", ())])
+    remarks = [*table.attrs.get("notes", ()), table.attrs.get("search")]
+    description = "\n\n".join([_ABOUT, *filter(None, remarks)])
     now, shared = time.time(), {"network": name, **facts, **params}
     parent = _parent(table, children, network, name)
     tree = RunTree(uuid4().hex, parent, children, description, now - 1, now, shared)
@@ -55,10 +56,15 @@ def log_split(
     return parent_id
 
 
+def _metric_names(table: pd.DataFrame) -> list[str]:
+    lists = (x for x in table.columns if str(x).startswith(("recall_at_", "ndcg_at_")))
+    return [*SPLIT_METRICS, *lists]
+
+
 def _metrics(rows: pd.DataFrame, keys: dict[str, str]) -> dict[str, float]:
     metrics = {}
     for row in rows.to_dict("records"):
-        for metric in SPLIT_METRICS:
+        for metric in _metric_names(rows):
             if pd.notna(row[metric]):
                 whole = row["scope"] == "overall"
                 key = metric if whole else f"layers_{metric}/{keys[str(row['layer'])]}"
@@ -71,7 +77,7 @@ def _parent(table: pd.DataFrame, children: list[Run], network: Multiplex | None,
     if network is not None:
         params["digest"] = indexed(network).digest
     metrics = {f"count_{what}": count for what, count in table.attrs.get("counts", {}).items()}
-    for metric in SPLIT_METRICS:
+    for metric in _metric_names(table):
         if scored := [child for child in children if metric in child.metrics]:
             best = max(scored, key=lambda child: child.metrics[metric])
             metrics[f"best_{metric}"] = best.metrics[metric]

@@ -76,3 +76,12 @@ def test_a_data_set_brings_its_published_split(cli, data_dir):
     with tarfile.open(data_dir / "umls" / "umls.tar.gz") as archive:
         rows = len(archive.extractfile("test.txt").read().splitlines())
     assert status == 0 and f"{rows} test edges" in out and "stand in training" not in out
+
+
+def test_lists_are_shown_and_logged_at_the_length_asked_for(cli, store_uri):
+    Path("train.csv").write_text("source,target\na,b\nb,c\nc,d\nd,e\n")
+    Path("test.csv").write_text("source,target\na,c\n")
+    flags = "--methods", "cn", "--metrics", "lists", "--k", 2, "--exhaustive"
+    status, out, _ = cli("evaluate", "train.csv", "--test", "test.csv", *flags)
+    (run,) = logged_runs(store_uri, "method")
+    assert status == 0 and "Recall@2" in out and run.data.metrics["recall_at_2"] == 1
