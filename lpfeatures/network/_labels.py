@@ -150,3 +150,10 @@ class Labels:
     def code(self, label: Any) -> int:
         """The position of one label."""
         return int(self.codes([label])[0])
+
+
+def places_in(labels: Labels, others: Labels) -> np.ndarray:
+    """The position among `others` of each of `labels`, or -1. As in a file, 7 is "7"."""
+    if labels.as_tuple == others.as_tuple[: len(labels)]:
+        return np.arange(len(labels))
+    return np.array([others._by_text.get(as_text(x), -1) for x in labels.as_tuple], np.int64)

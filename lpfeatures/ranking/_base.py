@@ -1,86 +1,32 @@
 """What the ranker and the forecaster share: labels in, tables out."""
 
 from collections.abc import Hashable
-from dataclasses import replace
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import expit
-from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from .._errors import InputError, LeakageWarning, check_choices, check_count, import_lightgbm, warn
-from .._functions import portable
-from .._legacy import upgraded
+from .._errors import InputError, LeakageWarning, check_count, warn
 from .._progress import Progress, as_report
-from .._runtime import Seed, as_seed, core_count
-from ..features._matrix import announce_paths
-from ..features.families._family import as_scored
-from ..features.families._function import own_families
-from ..features.families.structure._columns import check_layers
-from ..heuristics._options import ScoreOptions
-from ..heuristics._properties import BUILT_IN
-from ..heuristics._scorer import Scorer
+from .._runtime import core_count
 from ..io._atomic import StrPath
-from ..network._indexed import IndexedNetwork
-from ..network._keys import key_ends
-from ..network._multiplex import Multiplex, indexed
+from ..network._keys import key_ends, pair_keys
 from ..network._selection import chosen_layers
 from ..network._user_tables import as_pandas
+from ._auditing import audited
 from ._cells import are_edges, by_layer
-from ._engine import Engine
-from ._fit import Fitted, Functions, fit
+from ._estimator import LinkModel
 from ._lists import ListRequest
 from ._recommending import excluded_pairs, node_codes, recommendations
-from ._task import Listing, Task
+from ._task import Listing
+from .explain._doubts import doubts
 from .explain._reasons import EXPLANATION, explanations
-from .learning._learners import StoredLightGBM, check_learner
-from .storage import _file
-from .storage._earlier import PickledFit
 
 
-class BaseRanker(BaseEstimator):
-    """A subclass has the parameters, and says by `_task` what is to be learnt."""
-
-    pair_features: Functions | None
-    learner: Any
-    random_state: Seed
-    n_jobs: int | None
-
-    def _task(self, net: IndexedNetwork) -> Task:
-        """The task that the parameters, once checked, stand for."""
-        raise NotImplementedError
-
-    @classmethod
-    def _parameters(cls, task: Task) -> dict[str, Any] | None:
-        """The parameters that gave a saved task, or None if it is another class's."""
-        raise NotImplementedError
-
-    def _options(self, net: IndexedNetwork) -> ScoreOptions:
-        """The score options, checked against the network."""
-        options = ScoreOptions.of(self)
-        if isinstance(options.correlations, dict):
-            raise InputError(f"A ranker takes correlations by name: any of {', '.join(BUILT_IN)}.")
-        names = check_choices("layer property", options.correlations, BUILT_IN)
-        scorer = Scorer(as_scored(net), replace(options, correlations=names))
-        announce_paths(check_layers(scorer, scorer.graphs), options.paths)
-        # The scores are spelt out, so that a saved ranker ignores any that are added later.
-        return replace(options, heuristics=scorer.scores, correlations=names)
-
-    def fit(self, network: Multiplex, *, progress: Progress | None = None) -> Self:
-        """Learn from the network. `progress` is called with the work done and the work in all."""
-        net, seed, threads = indexed(network), as_seed(self.random_state), core_count(self.n_jobs)
-        check_learner(self.learner)
-        own_families(self.pair_features)
-        given = self._task(net), self._options(net), seed, threads, as_report(progress)
-        return self._adopt(fit(net, *given, self.learner, self.pair_features), seed)
-
-    def _adopt(self, fitted: Fitted, seed: int) -> Self:
-        self._fitted, self._seed = fitted, seed
-        self._live: Engine | None = None
-        self.network_, self.inputs_ = Multiplex(fitted.net), fitted.model.names
-        return self
+class BaseRanker(LinkModel):
+    """The questions that a fitted model answers."""
 
     def top(
         self,
@@ -96,15 +42,26 @@ class BaseRanker(BaseEstimator):
         ----------
         layer : label or labels, optional
             By default one list covers all layers.
+        k : int, default=20
+            The length of the list.
         node : label, optional
             List only this node's links, with it as the source. In a directed layer where its type
             only receives, it is the target.
+        progress : callable, optional
+            Called with the work done and the work in all.
 
         Returns
         -------
-        The columns source, target, layer and score. ``attrs`` holds `expected_precision`, `chance`
-        and `better_than_chance`; `summary`, which says those in words; and `candidates`, the pairs
-        that were searched. A list that is no better than chance also gives an `InputWarning`.
+        DataFrame
+            The columns source, target, layer and score. ``attrs`` holds `expected_precision`,
+            `chance` and `better_than_chance`; `summary`, which says those in words; and
+            `candidates`, the pairs that were searched. A list that is no better than chance also
+            gives an `InputWarning`.
+
+        See Also
+        --------
+        recommend : A list for each node.
+        explain : The reasons for a list's links.
         """
         engine, k = self._engine(), check_count("k", k, 1)
         net, fitted = engine.net, self._fitted
@@ -197,23 +154,81 @@ class BaseRanker(BaseEstimator):
         return chosen_layers(self._fitted.net, layer)
 
     def score_pairs(self, layer: Hashable, pairs: Any) -> np.ndarray:
-        """The score of each pair of node labels in `layer`, of shape (p,).
+        """The score of each pair in a layer.
 
-        With ``layer=None``, `pairs` is a table that names each row's layer, as that of `top` does.
-        A pair that its layer does not admit scores 0, with a warning.
-        """
-        return expit(self._engine().cell_log_odds(*self._codes(layer, as_pandas(pairs))))
-
-    def explain(self, layer: Hashable, pairs: Any) -> pd.DataFrame:
-        """The evidence for each pair. The arguments are those of `score_pairs`.
+        Parameters
+        ----------
+        layer : label or None
+            With None, `pairs` is a table that names each row's layer, as that of `top` does.
+        pairs : table or array-like of shape (p, 2)
+            Node labels. A pair that its layer does not admit scores 0, with a warning.
 
         Returns
         -------
-        The columns of `top`, and four more. `other_layers` maps each other layer that has the pair
-        to its edge correlation with this one. `common_neighbours` lists those in this layer, the
-        least connected first. `inputs` maps the five inputs that count most to what they add to
-        the log-odds. `reason` is one line of text.
+        ndarray of shape (p,)
+
+        See Also
+        --------
+        score_layers : The scores of pairs in every layer.
+        audit : Scores for pairs that are edges already.
         """
+        return expit(self._engine().cell_log_odds(*self._codes(layer, as_pandas(pairs))))
+
+    def score_layers(self, pairs: Any) -> pd.DataFrame:
+        """The score of each pair in every layer: which relation would these two have?
+
+        Parameters
+        ----------
+        pairs : table or array-like of shape (p, 2)
+            Node labels.
+
+        Returns
+        -------
+        DataFrame
+            A row for each pair and a column for each layer, with what `score_pairs` gives. It is 0
+            where a layer does not admit the pair. ``idxmax(axis=1)`` names the likeliest layer.
+
+        See Also
+        --------
+        score_pairs : The scores in one layer.
+        """
+        engine, pairs, layers = self._engine(), as_pandas(pairs), self._listed_layers(None)
+        u, v = engine.net.pair_codes(pairs)
+        self._warn_of_edges(np.repeat(layers, len(u)), *(np.tile(x, len(layers)) for x in (u, v)))
+        keys = pair_keys(u, v, engine.net.n, any(engine.net.directed))
+        scores = expit(engine.log_odds(layers, *key_ends(keys, engine.net.n)).T)
+        columns = pd.Index(engine.net.layers.values[layers], name="layer", tupleize_cols=False)
+        return pd.DataFrame(
+            scores, pairs.index if isinstance(pairs, pd.DataFrame) else None, columns
+        )
+
+    def explain(self, layer: Hashable, pairs: Any) -> pd.DataFrame:
+        """The evidence for each pair.
+
+        Parameters
+        ----------
+        layer : label or None
+            With None, `pairs` is a table that names each row's layer, as that of `top` does.
+        pairs : table or array-like of shape (p, 2)
+            Node labels.
+
+        Returns
+        -------
+        DataFrame
+            The columns of `top`, and four more. `other_layers` maps each other layer that has the
+            pair to its edge correlation with this one. `common_neighbours` lists those in this
+            layer, the least connected first. `inputs` maps the five inputs that count most to what
+            they add to the log-odds. `reason` is a few sentences, with the node table's names.
+
+        See Also
+        --------
+        top : The likeliest links.
+        audit : The reasons to doubt a known edge.
+        """
+        return self._explained(layer, pairs).drop(columns="paths")
+
+    def _explained(self, layer: Hashable, pairs: Any) -> pd.DataFrame:
+        """`explain`, and the `paths` that each reason tells of."""
         engine, pairs = self._engine(), as_pandas(pairs)
         where, u, v = self._codes(layer, pairs)
         told: dict[int, tuple] = {}
@@ -223,43 +238,66 @@ class BaseRanker(BaseEstimator):
         table = table.join(pd.DataFrame([told[row] for row in range(len(u))], columns=EXPLANATION))
         return table.set_axis(pairs.index) if isinstance(pairs, pd.DataFrame) else table
 
-    def save(self, path: StrPath) -> None:
-        """Write the model, with its network, to one file. Atomic, versioned and pickle-free."""
-        check_is_fitted(self)
-        _file.save(self._fitted, self._seed, path)
-
-    @classmethod
-    def load(
-        cls,
-        path: StrPath,
+    def audit(
+        self,
+        k: int | None = 20,
+        layer: Any = None,
         *,
-        scores: Functions | None = None,
-        pair_features: Functions | None = None,
-    ) -> Self:
-        """Read a file that `save` wrote. It gives the same scores as before.
+        reasons: bool = True,
+        progress: Progress | None = None,
+    ) -> pd.DataFrame:
+        """The known edges that look least likely, such as errors or unusual activity.
 
-        A file holds no code, so `scores` and `pair_features` of your own are passed again, by the
-        same names.
+        The edges are hidden a fold at a time, and each is scored by the rest of the network. The
+        learner is not fitted again.
+
+        Parameters
+        ----------
+        k : int or None, default=20
+            The length of the list. None lists every edge.
+        layer : label or labels, optional
+            By default one list covers all layers.
+        reasons : bool, default=True
+            Add the column `reason`.
+        progress : callable, optional
+            Called with the work done and the work in all.
+
+        Returns
+        -------
+        DataFrame
+            The columns source, target, layer, score and reason, the lowest score first. The score
+            is what `score_pairs` would give the pair if it were not an edge.
+
+        See Also
+        --------
+        top : The likeliest links that the network lacks.
         """
-        fitted, seed = _file.load(path, scores, pair_features)
-        if (parameters := cls._parameters(fitted.task)) is None:
-            raise InputError(
-                f"{path} holds a model of {fitted.task.name}, not a {cls.__name__}. Load a ranker "
-                "with LinkRanker.load, and a forecaster with LinkForecaster.load."
-            )
-        parameters["pair_features"] = dict(fitted.pair_features) or None
-        if isinstance(learner := fitted.model.learner, StoredLightGBM):
-            parameters["learner"] = import_lightgbm().LGBMClassifier(**learner.params)
-        model, options = cls(random_state=seed, **parameters), fitted.options.as_dict()
-        taken = {name: x for name, x in options.items() if name in model.get_params()}
-        return model.set_params(**taken)._adopt(fitted, seed)
-
-    def _engine(self) -> Engine:
         check_is_fitted(self)
-        if self._live is None:
-            self._live = Engine(self._fitted, core_count(self.n_jobs))
-        self._live.threads = core_count(self.n_jobs)
-        return self._live
+        k = None if k is None else check_count("k", k, 1)
+        net, layers = self._fitted.predicted, self._listed_layers(layer)
+        given = self._seed, core_count(self.n_jobs), as_report(progress), reasons
+        found = audited(self._fitted, layers, *given)
+        rows = np.argsort(found.log_odds, kind="stable")[:k]
+        where, (u, v) = found.layer[rows], key_ends(found.key[rows], net.n)
+        for target, at in by_layer(where):
+            u[at], v[at] = net.spaces[target].oriented(u[at], v[at])
+        table = self._table(u, v, where, found.log_odds[rows])
+        return (
+            table.assign(reason=doubts(net, where, u, v, found.weakest[rows])) if reasons else table
+        )
+
+    def _warn_of_edges(self, where: np.ndarray, u: np.ndarray, v: np.ndarray) -> None:
+        fitted = self._fitted
+        if not fitted.task.lists_known and (
+            known := are_edges(fitted.predicted, where, u, v).sum()
+        ):
+            warn(
+                f"{known:,} of these {len(u):,} pairs are edges that the ranker was fitted on. "
+                "Their inputs include the edge itself, so their scores mean nothing. To test the "
+                "ranker, fit it on a network without the test edges. To score known edges, use "
+                "audit.",
+                LeakageWarning,
+            )
 
     def _codes(self, layer: Hashable, pairs: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The layer and the two ends of each pair."""
@@ -271,13 +309,7 @@ class BaseRanker(BaseEstimator):
             where = net.layers.codes(pairs["layer"])
         else:
             where = np.full(len(u), net.layers.code(layer))
-        if not self._fitted.task.lists_known and (known := int(are_edges(net, where, u, v).sum())):
-            warn(
-                f"{known:,} of these {len(u):,} pairs are edges that the ranker was fitted on. "
-                "Their inputs include the edge itself, so their scores mean nothing. To test the "
-                "ranker, fit it on a network without the test edges.",
-                LeakageWarning,
-            )
+        self._warn_of_edges(where, u, v)
         admitted = sum(net.spaces[i].admits(u[at], v[at]).sum() for i, at in by_layer(where))
         if admitted < len(u):
             warn(
@@ -292,14 +324,3 @@ class BaseRanker(BaseEstimator):
         nodes, layers = self._fitted.net.nodes.values, self._fitted.net.layers.values
         columns = {"source": nodes[u], "target": nodes[v], "layer": layers[layer]}
         return pd.DataFrame({**columns, "score": expit(log_odds)})
-
-    def __getstate__(self) -> dict[str, Any]:
-        state = dict(super().__getstate__())
-        if "_live" in state:
-            state["_live"] = None  # it holds locks, and is rebuilt on first use
-        return state | {x: portable(state[x]) for x in ("scores", "pair_features") if x in state}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        if isinstance(state.get("_fitted"), PickledFit):
-            state = state | {"_fitted": state["_fitted"].upgraded()}
-        super().__setstate__(upgraded(self, state))

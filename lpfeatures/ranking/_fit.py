@@ -44,6 +44,7 @@ class Fitted:
     pair_features: Functions = field(default_factory=dict)
     complete: tuple[int, ...] = ()  # the layers that are only evidence: see `complete_layers`
     for_new_nodes: "Fitted | None" = None  # scores the pairs with an end that has no edge
+    since_fit: tuple[int, ...] = ()  # after updates: the edges at the fit, and the changes since
 
     @cached_property
     def predicted(self) -> IndexedNetwork:

@@ -10,13 +10,10 @@ from .._errors import InputError
 from .._runtime import Seed
 from ..heuristics._options import ScoreOptions
 from ..network._indexed import IndexedNetwork
-from ..network._multiplex import Multiplex, indexed
 from ..network._selection import chosen_layers
 from ._base import BaseRanker
-from ._engine import Engine
 from ._fit import Fitted, Functions
 from ._task import Task
-from ._updating import updated, warn_of_lost_edges
 from .explain._times import time_facts
 from .forecast._task import FutureLinks, timed_layers
 
@@ -45,6 +42,8 @@ class LinkForecaster(BaseRanker):
         and, if it takes them, sample weights. Its output is calibrated.
     random_state : int, generator or None
         Seeds the examples and the training. One seed gives the same scores for any `n_jobs`.
+    n_jobs : int, optional
+        The cores to use. By default all.
 
     Attributes
     ----------
@@ -54,6 +53,11 @@ class LinkForecaster(BaseRanker):
         The horizon in words.
     inputs_ : tuple of str
         The names of the model's inputs.
+
+    See Also
+    --------
+    LinkRanker : Links that exist and are missing from the network, with no need of times.
+    log_ranker : Log a fitted model to MLflow, to be served.
 
     Examples
     --------
@@ -102,47 +106,21 @@ class LinkForecaster(BaseRanker):
         self.horizon_ = fitted.net.timed_by().words(fitted.task.span)
         return super()._adopt(fitted, seed)
 
-    def update(self, network: Multiplex) -> Self:
-        """Forecast from `network` from now on, with what has been learnt and no new fit.
-
-        Encodings of the node table stay as they were learnt. If this fails, the model is unchanged.
-
-        Parameters
-        ----------
-        network : Multiplex
-            All rows so far, old and new. It may have new nodes and layers. A warning is given if
-            most of the earlier edges are missing from it.
-
-        Returns
-        -------
-        self
-        """
-        before = self._engine()
-        fitted = updated(self._fitted, indexed(network))
-        # Whatever can fail does so before the model changes.
-        engine = Engine(fitted, before.threads)
-        engine.check()
-        warn_of_lost_edges(before.net, engine.net)
-        if engine.net is not before.net:
-            before.inputs.release()
-        self._adopt(fitted, self._seed)._live = engine
-        return self
-
     def _listed_layers(self, layer: Any) -> list[int]:
         net = self._fitted.net
         layers = timed_layers(net) if layer is None else chosen_layers(net, layer)
         self._require_times(layers)
         return layers
 
-    def explain(self, layer: Hashable, pairs: Any) -> pd.DataFrame:
-        """As `LinkRanker.explain`. A reason starts with when the pair's ends were last active."""
-        table = super().explain(layer, pairs)
+    def _explained(self, layer: Hashable, pairs: Any) -> pd.DataFrame:
+        """A reason starts with when the pair's ends were last active."""
+        table = super()._explained(layer, pairs)
         inputs = self._engine().inputs
         history, where = inputs.derived("temporal").history, inputs.net.layers
         cells = where.codes(table["layer"]), *inputs.net.pair_codes(table[["source", "target"]])
         facts = (time_facts(history, *cell) for cell in zip(*cells, strict=True))
         return table.assign(
-            reason=[f"{a}; {b}" for a, b in zip(facts, table["reason"], strict=True)]
+            reason=[f"{a} {b}" for a, b in zip(facts, table["reason"], strict=True)]
         )
 
     def _codes(self, layer: Hashable, pairs: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -18,15 +18,30 @@ class LinkRanker(BaseRanker):
     `fit` hides a tenth of the known edges, several times over, and trains one model for all layers
     to tell them from the non-edges. It uses direction, weights, types and the node table wherever
     the network has them. A score estimates the probability that a pair is a missing link, so
-    scores can be compared across layers.
+    scores can be compared across layers. No parameter needs tuning.
 
     Parameters
     ----------
     missing_share : float
         The share of the true links that you believe the network lacks. The scores and the expected
         precision follow it; the order of the pairs does not.
+    heuristics : names, optional
+        The monoplex scores to build on, as in `AllFeatures`. By default the paper's eight.
     correlations : names
         Any of "edge", "degree" and "triangles". A function could not be saved.
+    beta : "auto" or float
+        Katz's damping. "auto" is half its limit in each layer.
+    alpha : float
+        The probability that rooted PageRank's walk goes on.
+    threshold : float, optional
+        In CWC, CWH and CCWH, ignore a layer that shares fewer edges with the target than chance
+        plus this many standard deviations.
+    null : "er" or "degree"
+        Chance for `threshold`: a uniformly random layer, or one with the same expected degrees.
+    paths : "auto", "exact" or "approximate"
+        How Katz and rooted PageRank are computed. "auto" is exact where that is affordable.
+    scores : dict, optional
+        Monoplex scores of your own, by name, as `AllFeatures` describes them.
     pair_features : dict, optional
         Features of your own, by name. ``f(network, layer, pairs)`` gets a `Multiplex` without the
         edges that are to be predicted, and is as `FunctionFeatures` describes it.
@@ -35,15 +50,21 @@ class LinkRanker(BaseRanker):
         and, if it takes them, sample weights. Its output is calibrated.
     random_state : int, generator or None
         Seeds the hiding and the training. One seed gives the same scores for any `n_jobs`.
-
-    The other options are those of `AllFeatures`. None needs tuning.
+    n_jobs : int, optional
+        The cores to use. By default all.
 
     Attributes
     ----------
     network_ : Multiplex
-        The network that was fitted.
+        The network that was fitted, or last given to `update`.
     inputs_ : tuple of str
         The names of the model's inputs.
+
+    See Also
+    --------
+    LinkForecaster : The links that will form next, in a network with times.
+    evaluate_split : The ranker's accuracy on test edges of your own.
+    log_ranker : Log a fitted model to MLflow, to be served.
 
     Examples
     --------

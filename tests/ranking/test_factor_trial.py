@@ -59,9 +59,11 @@ def test_where_the_factors_decide_the_reason_names_edges_of_that_layer(with_fact
     model.learner.linear_[:] = [name == "factor_fit_first" for name in model.names]
     model.learner.output_[:] = 0
     for row in ranker.explain(None, ranker.top(k=10)).itertuples():
-        named = re.findall(r"(\d+) -(\d)-> (\d+)", row.reason.partition("similar linked pairs")[2])
+        named = re.findall(
+            r"(\d+) links to node (\d+) in layer (\d)", row.reason.partition("Similar pairs")[2]
+        )
         assert len(named) == 2
-        assert all([int(u), int(v), int(x)] in TRAIN and int(x) == row.layer for u, x, v in named)
+        assert all([int(u), int(v), int(x)] in TRAIN and int(x) == row.layer for u, v, x in named)
 
 
 def test_on_noise_the_trial_drops_both_sources_though_the_factors_learn_it_by_heart():

@@ -62,7 +62,9 @@ def test_reasons_say_when_the_ends_and_the_pair_were_last_active(model):
     reason = model.explain("text", [(row["source"], row["target"])])["reason"][0]
     hours = (now - row["time"]) // HOUR
     assert hours < 24
-    assert reason.startswith(("both active in the last day;", "both active in the last hour;"))
+    assert reason.startswith(
+        ("Both were active in the last day.", "Both were active in the last hour.")
+    )
     assert f"last linked in call {hours} hours ago" in reason
 
 

@@ -123,10 +123,10 @@ def test_explain_gives_the_layers_and_neighbours_that_the_network_has(ranker):
         having = {x: correlation[i] for i, x in enumerate(graphs) if graphs[x].has_edge(a, b)}
         assert having and row.other_layers == pytest.approx(having)
         assert set(row.common_neighbours) == set(graphs["L0"][a]) & set(graphs["L0"][b])
-        assert all(f"{layer} (r={c:.2f})" in row.reason for layer, c in having.items())
+        assert all(layer in row.reason.partition(".")[0] for layer in having)
         # The layers are random copies, so being in the others is the only evidence there is.
         assert next(iter(row.inputs)).startswith(("elsewhere", "cwc"))
-        assert row.reason.endswith("counts most: the other layers that have it")
+        assert row.reason.endswith("rests mostly on links between the two in other layers.")
 
 
 @quietly

@@ -22,7 +22,12 @@ RANKER, FORECASTER, RUN = "ranker", "forecaster", "run"
 
 
 class Derived(Protocol):
-    """What a family has derived from the visible edges."""
+    """What a family has derived from the visible edges.
+
+    It may also have ``describe(layer, u, v, evidence, name) -> str``, for reasons. That gives one
+    sentence about the pair if `evidence` is that of its own inputs, and otherwise "". `name` is a
+    function from a node's position to its name.
+    """
 
     def columns(self, layers: np.ndarray, u: np.ndarray, v: np.ndarray) -> Named:
         """The features of pairs in target layers. Which columns there are depends on neither."""
@@ -113,6 +118,10 @@ class Family:
     def carry_over(self, state: State, old: IndexedNetwork, new: IndexedNetwork) -> State:
         """The state for a later version of the network, whose nodes may have other positions."""
         return state
+
+    def learn_again(self, state: State, net: IndexedNetwork, settings: Settings) -> State:
+        """For a family that learns from edges: a state like this one, from other edges."""
+        return self.learn(net, settings)
 
     def efforts(self, net: IndexedNetwork, fits: int) -> tuple[Any, Any] | None:
         """For an optional family: the effort of its trial, and the most that `fits` fits may take.

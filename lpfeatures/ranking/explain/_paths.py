@@ -1,26 +1,20 @@
-"""The evidence for a pair, as the clauses of a reason."""
+"""The paths that speak for a pair, and the sentences that tell of them."""
 
-from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from itertools import pairwise
 
 from ...features.families.patterns._columns import Path, Patterns
 from ...network._indexed import IndexedNetwork
+from .._validation import percent
 from ._three_steps import LongWalks
-
-_NAMES_SHOWN = 2
-
-
-def some(names: Sequence[Any]) -> str:
-    shown, more = ", ".join(map(str, names[:_NAMES_SHOWN])), len(names) - _NAMES_SHOWN
-    return f"{shown} and {more:,} more" if more > 0 else shown
+from ._words import Words, listed
 
 
 class PathWords:
     """Finds and words the paths that speak for pairs in one layer."""
 
     def __init__(self, net: IndexedNetwork, layer: int) -> None:
-        self._net, self._layer = net, layer
+        self._net, self._layer, self._words = net, layer, Words(net)
         if "patterns" not in net.cache:
             net.cache["patterns"] = Patterns.of_all(net) if Patterns.affordable(net) else None
         self._patterns: Patterns = net.cache["patterns"] or Patterns.around(net, layer)
@@ -46,22 +40,33 @@ class PathWords:
     def _telling(self, path: Path) -> bool:
         return path.linked > self._density * path.pairs
 
-    def drawn(self, nodes: Sequence[int], steps: Sequence[tuple[int, bool]]) -> str:
-        """Such as "Ada -parent-> Bo <-parent- Cy"."""
-        net, text = self._net, str(self._net.nodes.as_tuple[nodes[0]])
-        for node, (layer, against) in zip(nodes[1:], steps, strict=True):
-            tail, head = "<" * against, ">" * (net.directed[layer] and not against)
-            text += f" {tail}-{net.layers.as_tuple[layer]}-{head} {net.nodes.as_tuple[node]}"
-        return text
-
     def told(self, path: Path) -> str:
-        """The path, and how often its pattern comes true."""
-        text = self.drawn(path.nodes, path.steps)
-        if path.ways > 1:
-            text += f" and {path.ways - 1:,} more like it"
+        """The path, and how often its pattern goes with a link."""
+        words, own = self._words, self._layer
+        text, such = "", "joined by such a path"
+        if len(path.steps) > 1:
+            text = (
+                self._clauses(path) + f" (one of {path.ways:,} such paths)" * (path.ways > 1) + "."
+            )
+        elif path.steps[0][1] or self._net.directed[path.steps[0][0]] > self._net.directed[own]:
+            text = f"{words.link(path.nodes[0], path.nodes[1], *path.steps[0])}."
+            such = "with such a link" + " the other way" * path.steps[0][1]
+        else:  # the reason has said that the pair is linked there
+            such = f"linked{words.within(path.steps[0][0])}"
         if not path.pairs:
             return text
-        share = 100 * path.linked / path.pairs
-        percent = f"{share:.0f}" if share >= 9.5 else f"{share:.2g}"
         record = f"{path.linked:,} of {path.pairs:,}" + " sampled" * path.sampled
-        return f"{text}; {percent}% of such pairs are linked here ({record})"
+        share = percent(path.linked / path.pairs)
+        return (
+            f"{text} Of the pairs {such}, {share} are linked{words.within(own)} ({record}).".strip()
+        )
+
+    def _clauses(self, path: Path) -> str:
+        words, (first, against), nodes = self._words, path.steps[0], path.nodes
+        steps = zip(pairwise(nodes), path.steps, strict=True)
+        clauses = [words.link(*ends, *step) for ends, step in steps]
+        if not against and path.steps[1] == (first, self._net.directed[first]):
+            verb = "both link to" if self._net.directed[first] else "are both linked to"
+            ends = f"{words.node(nodes[0])} and {words.node(nodes[2])}"
+            clauses[:2] = [f"{ends} {verb} {words.node(nodes[1])}{words.within(first)}"]
+        return listed(clauses, ", and ")

@@ -12,16 +12,19 @@ from ...features._meaning import COMMON_NEIGHBOURS, OTHER_LAYERS, OWN_LINKS, Inp
 from ...features.families._direction import REVERSE
 from ...features.families._weights import WEIGHT_BACK, WEIGHT_ELSEWHERE
 from ...features.families.factors._columns import SIMILAR_PAIRS, Factors
-from ...features.families.patterns._columns import PATTERNS
+from ...features.families.patterns._columns import PATTERNS, Path
 from ...heuristics._scorer import Scorer
 from ...network._keys import contains, key_ends
 from .._engine import Engine
-from ._paths import PathWords, some
+from ._attributes import AttributeWords
+from ._paths import PathWords
+from ._words import Words, amount, listed, paragraph
 
-EXPLANATION = ("other_layers", "common_neighbours", "inputs", "reason")
+EXPLANATION = ("other_layers", "common_neighbours", "inputs", "reason", "paths")
 
 _INPUTS_SHOWN = 5
 _SIMILAR_SHOWN = 2
+_NOT_ADMITTED = "This layer never links these kinds of node."
 
 
 @serial_blas()
@@ -45,10 +48,12 @@ def explanations(engine: Engine, layer: int, u: np.ndarray, v: np.ndarray) -> li
             nodes = nodes[np.lexsort((nodes, graph.folded.degree[nodes]))]
             neighbours = net.nodes.values[nodes].tolist()
             most = sorted(effect, key=lambda x: -abs(effect[x]))[:_INPUTS_SHOWN]
-            reason = reasons.of(u[part][pair], v[part][pair], layers, neighbours, effect)
-            if not admitted[pair]:
-                most, reason = [], "this layer never links these kinds of node"
-            rows.append((layers, neighbours, {x.name: effect[x] for x in most}, reason))
+            if admitted[pair]:
+                elsewhere = others[others != layer].tolist()
+                told = reasons.of(u[part][pair], v[part][pair], elsewhere, nodes.tolist(), effect)
+            else:
+                most, told = [], (_NOT_ADMITTED, [])
+            rows.append((layers, neighbours, {x.name: effect[x] for x in most}, *told))
     return rows
 
 
@@ -65,25 +70,28 @@ def effects(engine: Engine, layer: int, u: np.ndarray, v: np.ndarray) -> Iterato
 
 
 class _Reasons:
-    """One line for each pair in a layer: the evidence itself, then the kind that counts most."""
+    """Sentences for each pair in a layer: the evidence itself, then the kind that counts most."""
 
     def __init__(self, engine: Engine, layer: int) -> None:
-        self._net, self._layer = engine.net, layer
+        self._net, self._layer, self._words = engine.net, layer, Words(engine.net)
         self._factors = Factors(**x) if (x := engine.fitted.states.get("factors")) else None
         self._tells_paths = engine.fitted.task.tells_paths
+        self._attributes = AttributeWords(engine.net, layer, engine.inputs.scorer.graphs[layer])
+        # What a family derives may word its own evidence: see `Derived`.
+        derived = map(engine.inputs.derived, engine.fitted.states)
+        self._describers = [x.describe for x in derived if hasattr(x, "describe")]
 
     def of(
-        self,
-        u: int,
-        v: int,
-        layers: dict[Any, float],
-        shared: list[Any],
-        effect: dict[Input, float],
-    ) -> str:
-        paths, facts = self._words.paths(u, v) if self._tells_paths else [], []
+        self, u: int, v: int, layers: list[int], shared: list[int], effect: dict[Input, float]
+    ) -> tuple[str, list[Path]]:
+        """The reason, and the paths in it. `layers` are the others that have the pair."""
+        net, words, own = self._net, self._words, self._layer
+        paths = self._paths.paths(u, v) if self._tells_paths else []
+        facts = [f"{words.node(x)} has no link yet." for x in (u, v) if not net.linked[x]]
         if layers:
-            facts.append(f"linked in {some([f'{x} (r={c:.2f})' for x, c in layers.items()])}")
-        facts += (self._words.told(path) for path in paths)
+            ends = f"{words.node(u)} and {words.node(v)}"
+            facts.append(f"{ends} are already linked{words.within(*layers)}.")
+        facts += (self._paths.told(path) for path in paths)
 
         by_kind: dict[str, float] = {}
         for meaning, added in effect.items():
@@ -92,15 +100,28 @@ class _Reasons:
         for kind, there in self._present(u, v, layers, shared, paths).items():
             if not there:
                 by_kind.pop(kind, None)
-        kind = max(by_kind, key=by_kind.__getitem__)
-        drawn = [path.steps for path in paths if len(path.steps) == 2]
-        wanted = kind == COMMON_NEIGHBOURS and ((self._layer, False),) * 2 not in drawn
-        if shared and (wanted or not drawn):
-            directed = self._net.directed[self._layer]
-            facts.append(f"{'reached by way of' if directed else 'both link to'} {some(shared)}")
-        verdict = f"counts most: {kind}{self._detail(kind, u, v)}"
-        facts.append(verdict if by_kind[kind] > 0 else "nothing counts for it")
-        return " ".join("; ".join(facts).split())
+        kinds = sorted((x for x in by_kind if by_kind[x] > 0), key=lambda x: -by_kind[x])
+        if shared and not any(len(path.steps) == 2 for path in paths):
+            facts.append(self._shared(u, v, shared))
+        if not kinds:
+            return paragraph([*facts, "No kind of evidence counts for this link."]), paths
+        detail, named = self._detail(kinds[0], u, v) or ("", words.evidence(kinds[0]))
+        if kinds[0] == COMMON_NEIGHBOURS and shared and self._shared(u, v, shared) not in facts:
+            told = any(path.steps == ((own, False),) * 2 for path in paths)
+            detail = "" if told else self._shared(u, v, shared)
+        if not (net.linked[u] and net.linked[v]):  # only its content can say why it is this node
+            own_words = (self._content(kind, u, v) for kind in kinds)
+            if (found := next(filter(None, own_words), None)) and found[0] != detail:
+                facts.append(found[0])
+        return paragraph([*facts, detail, f"The score rests mostly on {named}."]), paths
+
+    def _shared(self, u: int, v: int, shared: list[int]) -> str:
+        words, where = self._words, self._words.within(self._layer)
+        if self._net.directed[self._layer]:
+            return (
+                f"{words.node(u)} reaches {words.node(v)}{where} by way of {words.nodes(shared)}."
+            )
+        return f"Both are linked to {words.nodes(shared)}{where}."
 
     def _present(self, u: int, v: int, layers: Any, shared: Any, paths: Any) -> dict[str, Any]:
         net, own = self._net, self._layer
@@ -116,24 +137,29 @@ class _Reasons:
             WEIGHT_ELSEWHERE: layers,
         }
 
-    def _detail(self, kind: str, u: int, v: int) -> str:
-        net, layer = self._net, self._layer
+    def _content(self, kind: str, u: int, v: int) -> tuple[str, str] | None:
+        for describe in self._describers:
+            if sentence := describe(self._layer, u, v, kind, self._words.node):
+                return sentence, self._words.evidence(kind)
+        return self._attributes.describe(kind, u, v)
+
+    def _detail(self, kind: str, u: int, v: int) -> tuple[str, str] | None:
+        """A sentence about this kind of evidence, and what to call the kind."""
+        net, layer, words = self._net, self._layer, self._words
         if kind == SIMILAR_PAIRS and self._factors is not None:
-            ends = self._factors.similar(net, layer, u, v, _SIMILAR_SHOWN)
-            if len(ends):
-                drawn = (self._words.drawn(pair, [(layer, False)]) for pair in ends)
-                return f", such as {' and '.join(drawn)}"
-        if kind == OWN_LINKS:
+            if len(ends := self._factors.similar(net, layer, u, v, _SIMILAR_SHOWN)):
+                links = listed([words.link(a, b, layer) for a, b in ends], ", and ")
+                return f"Similar pairs have this link: {links}.", words.evidence(kind)
+        elif kind == OWN_LINKS:
             out, into = self._degrees
-            return (
-                f" ({out[u]:,} out and {into[v]:,} in)"
-                if net.directed[layer]
-                else f" ({out[u]:,} and {into[v]:,})"
-            )
-        return ""
+            ways = (" outgoing", " incoming") if net.directed[layer] else ("", "")
+            first = f"{words.node(u)} has {amount(out[u], f'{ways[0]} link'.strip())}"
+            second = f"{words.node(v)} has {amount(into[v], f'{ways[1]} link'.strip())}"
+            return f"{first}{words.within(layer)}, and {second}.", words.evidence(kind)
+        return self._content(kind, u, v)
 
     @cached_property
-    def _words(self) -> PathWords:
+    def _paths(self) -> PathWords:
         return PathWords(self._net, self._layer)
 
     @cached_property

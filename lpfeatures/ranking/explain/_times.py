@@ -4,6 +4,7 @@ import numpy as np
 
 from ...features.families.temporal._history import History
 from ...network._times import Clock
+from ._words import Words, listed, paragraph
 
 _HOUR = 3600.0
 _ROUND_SPANS = {
@@ -21,21 +22,20 @@ def time_facts(history: History, layer: int, u: int, v: int) -> str:
     net, sides, clock = history.net, history.sides, history.net.timed_by()
     now = history.row_time[-1]
     ends = [_latest(history, slice(*history.indptr[x : x + 2])) for x in (u, v)]
+    words = Words(net)
     if min(ends) < 0:
-        idle = " and ".join(
-            str(net.nodes.as_tuple[x]) for x, row in zip((u, v), ends, strict=True) if row < 0
-        )
-        return f"no row with a time names {idle}"
-    facts = [f"both active {_within(clock, now - history.row_time[min(ends)])}"]
+        idle = [words.node(x) for x, row in zip((u, v), ends, strict=True) if row < 0]
+        return f"No row with a time names {listed(idle, ' or ')}."
+    facts = [f"Both were active {_within(clock, now - history.row_time[min(ends)])}."]
 
     start, stop = (x[0] for x in history.find(np.array([u]), np.array([v])))
     if (row := _latest(history, slice(start, stop))) >= 0:
         link, gap = history.row_link[row], now - history.row_time[row]
         where, back = history.layer[link], sides.channel[start:stop][sides.link[start:stop] == link]
-        how = "last linked" + " the other way" * bool(net.directed[layer] and back[0] % 2)
-        how += f" in {net.layers.as_tuple[where]}" * (len(net.keys) > 1)
-        facts.append(f"{how} {clock.words(gap)} ago" if gap else f"{how} at the latest time")
-    return " ".join("; ".join(facts).split())
+        how = "They were last linked" + " the other way" * bool(net.directed[layer] and back[0] % 2)
+        how += words.within(where)
+        facts.append(f"{how} {clock.words(gap)} ago." if gap else f"{how} at the latest time.")
+    return paragraph(facts)
 
 
 def _latest(history: History, sides: slice) -> int:

@@ -46,6 +46,7 @@ def save(fitted: Fitted, random_state: int, path: StrPath) -> None:
         "random_state": random_state,
         "pair_features": list(fitted.pair_features),
         "complete_layers": fitted.complete,
+        "since_fit": fitted.since_fit,
         "states": {},
     }
     for family, state in fitted.states.items():
@@ -146,7 +147,9 @@ def _restored(header: dict[str, Any], arrays: Arrays) -> Fitted:
         model = restored_model(entries, numbers)
         return Fitted(net, options, model, cells, task, states, functions, complete)  # type: ignore[arg-type]
 
-    fitted = part(header, arrays)
+    since_fit = tuple(map(int, header.get("since_fit", ())))
+    require(len(since_fit) in (0, 2))
+    fitted = replace(part(header, arrays), since_fit=since_fit)
     if f"{_NEW_NODES}task" not in header:
         return fitted
     second = part(_behind(_NEW_NODES, header), _behind(_NEW_NODES, arrays))

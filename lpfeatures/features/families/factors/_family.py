@@ -8,6 +8,7 @@ from ....network._indexed import IndexedNetwork
 from ..._meaning import Named
 from .._family import RANKER, Family, Settings, State, Visible
 from ._columns import Factors
+from ._folding import folded_in
 from ._training import Effort, Questions
 
 _LIGHT = Effort(rank=32, epochs=6)  # enough to show whether factors help
@@ -55,6 +56,15 @@ class FactorFamily(Family):
     def check(self, net: IndexedNetwork, state: State) -> None:
         if not Factors(**state).fits(net):
             raise ValueError("the factors do not fit the network")
+
+    def learn_again(self, state: State, net: IndexedNetwork, settings: Settings) -> State:
+        rank = state["nodes"].shape[1] // 2
+        effort = _LIGHT if rank <= _LIGHT.rank else replace(_FULL, rank=rank)
+        return {**self.learn(net, replace(settings, effort=effort)), "apart": state["apart"]}
+
+    def carry_over(self, state: State, old: IndexedNetwork, new: IndexedNetwork) -> State:
+        factors = folded_in(Factors(**state), old, new)
+        return {x.name: getattr(factors, x.name) for x in fields(Factors)}
 
     def derive(self, visible: Visible, state: State) -> FactorColumns:
         return FactorColumns(Factors(**state), visible.scorer.directed)
