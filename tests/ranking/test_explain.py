@@ -67,10 +67,10 @@ def test_the_ranker_finds_the_missing_uncles_and_says_why(monkeypatch):
     ranker = lp.LinkRanker(n_jobs=1).fit(net)
     best = ranker.explain(None, ranker.top("uncle", 3)).sort_values("source")
     np.testing.assert_array_equal(
-        best["reason"].str.partition(" The score rests")[0],
+        best["reason"].str.extract(r"^(.*?\))")[0],
         [
             f"ada{i} links to bo{i} in parent, and bo{i} links to cy{i} in sibling. "
-            "Of the pairs joined by such a path, 90% are linked in uncle (27 of 30)."
+            "Of the pairs joined by such a path, 90% are linked in uncle (27 of 30)"
             for i in range(3)
         ],
     )
