@@ -35,6 +35,6 @@ def forecaster_rows(
             report,
             pair_features=pair_features,
         )
-        return as_ranking(Engine(model, threads), targets, paths="exact")  # it has no path score
+        return as_ranking(Engine(model, threads), targets)
 
     return model_rows(net, plan, layers, "forecaster", fitted, progress)

@@ -41,19 +41,23 @@ def ranker_rows(
     return model_rows(net, plan, layers, "ranker", fitted, progress)
 
 
-def as_ranking(engine: Engine, targets: list[int], paths: str = "") -> Ranking:
+def as_ranking(engine: Engine, targets: list[int]) -> Ranking:
     """The order in which `top` would list the pairs of the layers `targets`."""
-    pool, scorer = engine.pool, engine.inputs.scorer
-    keys = np.concatenate([np.empty(0, np.int64), *(pool.space.keys(*x) for x in pool.blocks())])
-    order = np.argsort(keys)
-    ends = key_ends(keys, engine.net.n)
-    scores = (engine.log_odds(targets, *ends) - engine.handicap(*ends))[:, order]
-    keys, row = keys[order], {layer: row for row, layer in enumerate(targets)}
+    space, scorer, scored = engine.pool.space, engine.inputs.scorer, []
+    for layers, pool in engine.pool.groups(targets):
+        keys = np.concatenate([np.empty(0, np.int64), *(space.keys(*x) for x in pool.blocks())])
+        order, ends = np.argsort(keys), key_ends(keys, space.n)
+        scores = (engine.log_odds(layers, *ends) - engine.handicap(*ends))[:, order]
+        scored.append(({layer: row for row, layer in enumerate(layers)}, keys[order], scores))
 
     def score(layers: Sequence[int], u: np.ndarray, v: np.ndarray) -> np.ndarray:
-        place, found = locate(keys, pool.space.keys(u, v))
-        out = np.full((len(layers), len(u)), _OUTSIDE_POOL)
-        out[:, found] = scores[np.ix_([row[layer] for layer in layers], place[found])]
+        out, asked = np.full((len(layers), len(u)), _OUTSIDE_POOL), space.keys(u, v)
+        for row_of, keys, scores in scored:
+            if ours := [i for i, layer in enumerate(layers) if layer in row_of]:
+                place, found = locate(keys, asked)
+                rows = [row_of[layers[i]] for i in ours]
+                out[np.ix_(ours, found)] = scores[np.ix_(rows, place[found])]
         return np.maximum(out, _OUTSIDE_POOL)
 
-    return Ranking(score, engine.inputs.block_size, paths or check_layers(scorer, scorer.graphs))
+    used = "exact" if engine.inputs.by_layer else check_layers(scorer, scorer.graphs)
+    return Ranking(score, engine.inputs.block_size, used)

@@ -16,15 +16,25 @@ def _lists(ahead: Graph, behind: Graph) -> tuple[np.ndarray, np.ndarray, np.ndar
     return forth.indptr, forth.indices, back.indptr, back.indices
 
 
-def three_steps(graph: Graph, u: np.ndarray, v: np.ndarray, threads: int = 1) -> np.ndarray:
-    """Sums of 1/sqrt(d(a) d(b)) and of 1/(d(a) d(b)) over the walks u-a-b-v, of shape (2, p).
+def three_steps(
+    graph: Graph,
+    u: np.ndarray,
+    v: np.ndarray,
+    threads: int = 1,
+    through: np.ndarray | None = None,
+    weighted: bool = False,
+) -> np.ndarray:
+    """Sums of r(a) r(b) and of its square over the walks u-a-b-v, of shape (2, p).
 
-    In a directed layer they follow the arcs, and d counts the neighbours either way.
+    r is `through`, by default 1/sqrt(degree). In a directed layer the walks follow the arcs, and
+    the degree counts the neighbours either way. With `weighted`, a walk also counts by the product
+    of its edges' weights.
     """
-    root = _inverse_root(graph)
+    root = _inverse_root(graph) if through is None else through
 
     def work(ahead: Graph, behind: Graph, grouped: np.ndarray, out: np.ndarray) -> None:
-        _three_steps(*_lists(ahead, behind), root, grouped, out)
+        weights = (x.weighted.data if weighted else None for x in (ahead, behind))
+        _three_steps(*_lists(ahead, behind), *weights, root, grouped, out)
 
     return graph.explore(u, v, work, np.zeros((len(u), 2)), threads).T
 
@@ -35,6 +45,8 @@ def _three_steps(
     indices: np.ndarray,
     indptr_back: np.ndarray,
     indices_back: np.ndarray,
+    weight: np.ndarray | None,
+    weight_back: np.ndarray | None,
     root: np.ndarray,
     grouped: np.ndarray,
     out: np.ndarray,
@@ -48,20 +60,24 @@ def _three_steps(
             continue
         if hub != current:
             current = hub
-            for a in indices[indptr[hub] : indptr[hub + 1]]:
-                once, twice = root[a], root[a] * root[a]
+            for i in range(indptr[hub], indptr[hub + 1]):
+                a = indices[i]
+                once = root[a] if weight is None else root[a] * weight[i]
+                twice = once * root[a]
+                if once == 0:
+                    continue
                 for j in range(np.uint64(indptr[a]), np.uint64(indptr[a + 1])):
-                    b = np.uint32(indices[j])
+                    b, middle = np.uint32(indices[j]), 1.0 if weight is None else weight[j]
                     if stamp[b] != hub:
                         stamp[b], reached[b, 0], reached[b, 1] = hub, 0.0, 0.0
-                    reached[b, 0] += once
-                    reached[b, 1] += twice
+                    reached[b, 0] += once * middle
+                    reached[b, 1] += twice * middle
         first = second = 0.0
         for j in range(np.uint64(indptr_back[other]), np.uint64(indptr_back[other + 1])):
-            b = np.uint32(indices_back[j])
+            b, last = np.uint32(indices_back[j]), 1.0 if weight_back is None else weight_back[j]
             if stamp[b] == hub:
-                first += reached[b, 0] * root[b]
-                second += reached[b, 1] * root[b] * root[b]
+                first += reached[b, 0] * root[b] * last
+                second += reached[b, 1] * root[b] * root[b] * last
         out[position, 0], out[position, 1] = first, second
 
 

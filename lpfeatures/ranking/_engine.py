@@ -132,9 +132,7 @@ class Engine:
             report(1.0)
         else:
             if self._shortlist is None or self._shortlist[0] < k:
-                depth, every = max(k, _SHORTLIST), np.arange(len(self.net.keys))
-                found = self._search(every, list(self.pool.blocks()), depth, report, True)
-                self._shortlist = depth, found
+                self._shortlist = max(k, _SHORTLIST), self._of_pool(max(k, _SHORTLIST), report)
             layer, key, score = self._shortlist[1]
         rows = np.flatnonzero(np.isin(layer, layers))
         rows = rows[np.lexsort((key[rows], layer[rows], -score[rows]))[:k]]
@@ -143,6 +141,20 @@ class Engine:
             order = np.argsort(-score, kind="stable")
             return layer[rows[order]], key[rows[order]], score[order]
         return layer[rows], key[rows], score[rows]
+
+    def _of_pool(self, k: int, report: Report) -> Listed:
+        """The k best of each layer."""
+        groups, found, done = self.pool.groups(range(len(self.net.keys))), [], 0
+        total = max(sum(pool.count for _, pool in groups), 1)
+        for layers, pool in groups:
+
+            def within(share: float, before: int = done, size: int = pool.count) -> None:
+                report((before + share * size) / total)
+
+            found.append(self._search(np.array(layers), list(pool.blocks()), k, within, True))
+            done += pool.count
+        layer, key, score = map(np.concatenate, zip(*found, strict=True))
+        return layer, key, score
 
     def _of_node(self, layers: Sequence[int], k: int, node: int) -> list[Listed]:
         """Layers in which the node has the same pairs are searched together."""

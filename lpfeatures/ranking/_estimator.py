@@ -22,7 +22,7 @@ from ..io._atomic import StrPath
 from ..network._indexed import IndexedNetwork
 from ..network._multiplex import Multiplex, indexed
 from ._engine import Engine
-from ._fit import Fitted, Functions, fit
+from ._fit import Fitted, Functions, fit, is_large
 from ._task import Task
 from ._updating import same_layout, updated
 from .learning._learners import StoredLightGBM, check_learner
@@ -54,7 +54,8 @@ class LinkModel(BaseEstimator):
             raise InputError(f"A ranker takes correlations by name: any of {', '.join(BUILT_IN)}.")
         names = check_choices("layer property", options.correlations, BUILT_IN)
         scorer = Scorer(as_scored(net), replace(options, correlations=names))
-        announce_paths(check_layers(scorer, scorer.graphs), options.paths)
+        if not is_large(net, replace(options, correlations=names)):
+            announce_paths(check_layers(scorer, scorer.graphs), options.paths)
         # The scores are spelt out, so that a saved ranker ignores any that are added later.
         return replace(options, heuristics=scorer.scores, correlations=names)
 

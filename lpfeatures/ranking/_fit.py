@@ -11,10 +11,11 @@ from .._errors import InputError, warn
 from .._functions import portable
 from .._progress import Report
 from .._runtime import serial_blas
-from ..features.families._family import Settings, State, as_scored
+from ..features.families._family import RANKER, Settings, State, as_scored
 from ..features.families._function import own_families
 from ..features.families._similarity import complete_layers, without_layers
 from ..features.families._table import FAMILIES
+from ..heuristics._monoplex import SCORES
 from ..heuristics._options import ScoreOptions
 from ..network._indexed import IndexedNetwork
 from ..network._keys import key_ends
@@ -28,6 +29,8 @@ from .learning._training import train
 
 Functions = Mapping[str, Callable[..., Any]]
 
+# With more nodes, the dense inverses behind Katz and rooted PageRank take most of a fit's time.
+MOST_NODES_FOR_HEURISTICS = 2000
 _SHARE_OF_EXAMPLES, _SHARE_OF_TRIALS = 0.55, 0.25  # of a fit's time, for its progress
 
 
@@ -90,6 +93,16 @@ class _Job:
         return Inputs(visible, self.options, self.threads, families)
 
 
+def is_large(net: IndexedNetwork, options: ScoreOptions) -> bool:
+    """Whether the ranker does without the heuristics. A user who sets their options gets them."""
+    if np.count_nonzero(net.linked) <= MOST_NODES_FOR_HEURISTICS or options.paths == "exact":
+        return False
+    usual = ScoreOptions(heuristics=tuple(SCORES), paths=options.paths).as_dict()
+    given = options.as_dict() | {"heuristics": options.heuristics or tuple(SCORES)}
+    given["scores"] = given["scores"] or None
+    return {name: tuple(x) if isinstance(x, list) else x for name, x in given.items()} == usual
+
+
 @serial_blas()
 def fit(
     net: IndexedNetwork,
@@ -109,9 +122,11 @@ def fit(
             f"The layer {net.layers.as_tuple[layer]!r} links all or nearly all pairs, so it is not "
             "predicted. Its weights, if it has any, are evidence for the other layers."
         )
-    settings = Settings(net.directed, (seed,), compact=True, known=task.lists_known)
+    large = task.model_kind == RANKER and is_large(net, options)
+    settings = Settings(net.directed, (seed,), compact=True, large=large, known=task.lists_known)
     usual = [x for x in FAMILIES.values() if task.model_kind in x.default_in and not x.optional]
-    chosen = [x for x in (*usual, *own_families(pair_features).values()) if x.suits(net)]
+    offered = (*usual, *own_families(pair_features).values())
+    chosen = [x for x in offered if x.suits(net) and x.is_affordable(net, settings)]
     families = [FittedFamily(x, x.learn(as_scored(net), settings)) for x in chosen]
     predicted = without_layers(net, complete)
     job = _Job(net, tuple(complete), predicted, options, settings, families, learner, threads)
@@ -133,6 +148,7 @@ def fit(
 
 def _fit(job: _Job, task: Task, report: Report) -> Fitted:
     net, (seed,) = job.net, job.settings.seed
+    task = task.for_large_network() if job.settings.large else task
     rng = np.random.default_rng(seed)
     rounds = task.rounds(net, rng)
     examples = make_examples(

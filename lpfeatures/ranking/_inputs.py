@@ -43,7 +43,7 @@ class Inputs:
         self.block_size = int(np.clip(_CELLS_A_BLOCK // len(net.keys), 256, 2**16))
         self._families = {x.family.name: x for x in families}
         self._visible, self._derived = Visible(self.scorer), Memo()
-        self.by_layer = all(x.family.by_layer for x in families)
+        self.by_layer = not any(x.family.reads_every_layer for x in families)
 
     @property
     def structure(self) -> Structure:

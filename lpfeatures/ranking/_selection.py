@@ -48,7 +48,9 @@ def with_optional_families(
     tried = min(int(np.searchsorted(np.cumsum(hidden), _TRIAL_EDGES)) + 1, _TRIAL_ROUNDS, rounds)
     if hidden[:tried].sum() < _FEWEST_EDGES:
         return examples, {}
-    suited = (x for x in families if x.suits(networks[-1]))
+    suited = (
+        x for x in families if x.suits(networks[-1]) and x.is_affordable(networks[-1], settings)
+    )
     efforts = {x: both for x in suited if (both := x.efforts(networks[-1], len(networks)))}
     if not efforts:
         return examples, {}

@@ -77,6 +77,10 @@ class Task:
         """What turns the cells' out-of-fold log-odds into those that users are given."""
         raise NotImplementedError
 
+    def for_large_network(self) -> "Task":
+        """The same task, with fewer rounds and with examples from searched candidates."""
+        return self
+
     def for_new_nodes(self) -> "Task | None":
         """The task of a second model for the pairs of nodes without edges, if those need one."""
         return None

@@ -12,6 +12,7 @@ from lpfeatures.network._multiplex import indexed
 
 pytestmark = pytest.mark.filterwarnings("ignore::lpfeatures.InputWarning")
 NAMED_ONLY = ("single", "extra", "two_mode", "affinity", "patterns", "factors")
+NAMED_ONLY += ("diffusion", "collaborative")
 ROWS = lp.make_multiplex(n_nodes=30, n_layers=2, two_mode=True, random_state=0)
 TABLE = pd.DataFrame({"id": ROWS.nodes, "type": list(ROWS.node_types), "team": [*"abc"] * 10})
 

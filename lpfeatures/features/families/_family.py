@@ -41,6 +41,8 @@ class Settings:
     seed: tuple[int, ...] = (0,)
     # A ranker holds all columns of many pairs at once, so it asks for a bounded number of them.
     compact: bool = False
+    # The ranker must do without the costly families, and takes those made for large networks.
+    large: bool = False
     known: bool = False  # pairs that are linked already will be scored too
     effort: Any = None  # one of the family's `efforts`
     layer: int | None = None  # a transformer's target layer. A ranker has them all
@@ -77,6 +79,8 @@ class Family:
     is_feature_set: ClassVar[bool] = True  # `run` offers it under its name
     lacking: ClassVar[str] = ""  # what a network that it does not suit has, and the remedy
     by_layer: ClassVar[bool] = False  # target layers share no work, so they are scored one by one
+    # A pair is scored in every layer anyway, so further target layers cost little.
+    reads_every_layer: ClassVar[bool] = False
     # `learn` looks at edges, so it is repeated on the visible ones whenever some are hidden.
     learns_from_edges: ClassVar[bool] = False
     describes_new_nodes: ClassVar[bool] = False  # it can tell apart nodes that have no edge
@@ -85,6 +89,10 @@ class Family:
 
     def suits(self, net: IndexedNetwork) -> bool:
         """Whether the network has what the features are made of."""
+        return True
+
+    def is_affordable(self, net: IndexedNetwork, settings: Settings) -> bool:
+        """Whether a model that uses the family unasked should do so on a network of this size."""
         return True
 
     def require(self, net: IndexedNetwork) -> None:

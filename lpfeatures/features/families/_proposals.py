@@ -33,6 +33,33 @@ def best_partners(query: Query, scores: np.ndarray, columns: np.ndarray) -> np.n
     return out
 
 
+def best_listed(query: Query, scores: sparse.csr_array) -> np.ndarray:
+    """The proposals from a sparse block of scores, with a column for each node of the network."""
+    out = np.full((len(query.nodes), query.count), -1, np.int64)
+    scores.sort_indices()
+    given = scores.indptr, scores.indices.astype(np.int64), scores.data.astype(np.float32)
+    _best_of_lists(*given, query.allowed, query.barred.indptr, query.barred.indices, out)
+    return out
+
+
+@kernel
+def _best_of_lists(
+    starts: np.ndarray,
+    nodes: np.ndarray,
+    scores: np.ndarray,
+    allowed: np.ndarray,
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    free = allowed.copy()
+    for row in range(len(out)):
+        barred, own = indices[indptr[row] : indptr[row + 1]], slice(starts[row], starts[row + 1])
+        free[barred] = False
+        keep_best(scores[own], nodes[own], free, out[row])
+        free[barred] = allowed[barred]
+
+
 @kernel
 def _best_of_rows(
     scores: np.ndarray,
@@ -102,3 +129,33 @@ def _first_free(
                 out[row, size] = node
                 size += 1
         free[barred] = allowed[barred]
+
+
+@kernel
+def step_from(
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    front: np.ndarray,
+    weight: np.ndarray,
+    widest: int,
+    mass: np.ndarray,
+    reached: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """The nodes next to `front`, and the weight that each gets. `mass` is 0 before and after.
+
+    Of a node with more than `widest` neighbours, evenly spaced ones stand for the rest.
+    """
+    size = 0
+    for i in range(len(front)):
+        start, stop = indptr[front[i]], indptr[front[i] + 1]
+        stride = (stop - start) // widest + 1
+        carried = np.float32(weight[i] * stride)
+        for j in range(np.uint64(start), np.uint64(stop), np.uint64(stride)):
+            node = np.uint32(indices[j])
+            reached[size] = node
+            size += mass[node] == 0
+            mass[node] += carried
+    nodes, values = reached[:size].copy(), np.empty(size, np.float32)
+    for i in range(size):
+        values[i], mass[nodes[i]] = mass[nodes[i]], 0
+    return nodes, values

@@ -1,5 +1,7 @@
 """The table of feature families. Its order is that of a model's inputs."""
 
+from ._collaborative import CollaborativeFamily
+from ._diffusion import DiffusionFamily
 from ._direction import DirectionFamily
 from ._family import Family
 from ._similarity import SimilarityFamily
@@ -10,6 +12,7 @@ from .attributes._columns import AttributeFamily
 from .factors._family import FactorFamily
 from .patterns._columns import PatternFamily
 from .structure._families import ComponentFamily, ExtraFamily, HeuristicFamily
+from .structure._short_walks import ShortWalkFamily
 from .temporal._columns import TemporalFamily
 
 FAMILIES: dict[str, Family] = {
@@ -17,12 +20,15 @@ FAMILIES: dict[str, Family] = {
     for family in (
         HeuristicFamily(),
         ExtraFamily(),
+        ShortWalkFamily(),
+        DiffusionFamily(),
         ComponentFamily(),
         DirectionFamily(),
         WeightFamily(),
         AttributeFamily(),
         TemporalFamily(),
         TwoModeFamily(),
+        CollaborativeFamily(),
         AffinityFamily(),
         SimilarityFamily(),
         PatternFamily(),

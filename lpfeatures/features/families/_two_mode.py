@@ -11,7 +11,7 @@ from ..._runtime import Memo, kernel, serial_blas
 from ...network._indexed import IndexedNetwork
 from ...network._keys import key_ends
 from .._meaning import Input, Named
-from ._family import FORECASTER, RANKER, Family, State, Visible
+from ._family import FORECASTER, RANKER, Family, Settings, State, Visible
 
 _EVIDENCE = "nodes with similar links"
 
@@ -95,6 +95,11 @@ class TwoModeFamily(Family):
 
     def suits(self, net: IndexedNetwork) -> bool:
         return any(space.two_mode for space in net.spaces)
+
+    def is_affordable(self, net: IndexedNetwork, settings: Settings) -> bool:
+        """A large ranker has other features for a layer of which EASE would cover only a part."""
+        sides = (space.sides[net.linked] for space in net.spaces if space.sides is not None)
+        return not settings.large or any(min(x.sum(), (~x).sum()) <= _MOST_REGRESSED for x in sides)
 
     def derive(self, visible: Visible, state: State) -> TwoMode:
         return TwoMode(visible)

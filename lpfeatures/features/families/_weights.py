@@ -13,6 +13,7 @@ from ..._runtime import Memo, kernel
 from ...heuristics._correlation import SparseColumns
 from ...heuristics._graph import Graph
 from ...heuristics._scorer import Scorer
+from ...heuristics._walks import three_steps
 from ...network._indexed import IndexedNetwork
 from ...network._keys import locate
 from .._ends import by_end
@@ -123,9 +124,11 @@ def _in_layer(graph: Graph, u: np.ndarray, v: np.ndarray) -> Named:
 
     def work(ahead: Graph, behind: Graph, grouped: np.ndarray, out: np.ndarray) -> None:
         forth, back = ((x.indptr, x.indices, x.data) for x in (ahead.weighted, behind.weighted))
-        _weighted_walks(forth, back, through, grouped, out)
+        _weighted_neighbours(forth, back, through, grouped, out)
 
-    cn, ra, aa, product, l3 = damped.explore(u, v, work, np.zeros((len(u), 5)), 1).T
+    cn, ra, aa, product = damped.explore(u, v, work, np.zeros((len(u), 4)), 1).T
+    root = graph.memo("root of strength", lambda: through[:, 2].copy())
+    l3 = three_steps(damped, u, v, through=root, weighted=True)[0]
     for name, values in (("cn", cn), ("ra", ra), ("aa", aa)):
         yield Input(f"weighted_{name}", STRONG_TIES), values
     cosine = product / np.maximum(length[0, u] * length[1, v], 1e-300)
@@ -145,18 +148,17 @@ def _per_strength(size: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _weighted_walks(
+def _weighted_neighbours(
     forth: tuple, back: tuple, through: np.ndarray, grouped: np.ndarray, out: np.ndarray
 ) -> None:
-    """For each pair, four sums over its common neighbours and one over its walks of three steps.
+    """For each pair, four sums over its common neighbours.
 
     A neighbour brings the mean size of its two ties: plain, over s, and over ln(1 + s). Then it
-    brings their signed product. A walk brings its ties' product over sqrt(s(a) s(b)).
+    brings their signed product.
     """
     (indptr, indices, weight), (indptr_back, indices_back, weight_back) = forth, back
     n = len(through)
-    first, second = np.zeros(n), np.zeros(n)
-    first_of, second_of = np.full(n, -1, np.int32), np.full(n, -1, np.int32)  # the hub
+    first, first_of = np.zeros(n), np.full(n, -1, np.int32)  # a neighbour's weight, and its hub
     current = -1
     for row in range(len(grouped)):
         hub, other, position = grouped[row, 0], grouped[row, 1], grouped[row, 2]
@@ -167,12 +169,6 @@ def _weighted_walks(
             for i in range(indptr[hub], indptr[hub + 1]):
                 a = indices[i]
                 first[a], first_of[a] = weight[i], hub
-                carried = weight[i] * through[a, 2]
-                for j in range(np.uint64(indptr[a]), np.uint64(indptr[a + 1])):
-                    b = np.uint32(indices[j])
-                    if second_of[b] != hub:
-                        second[b], second_of[b] = 0.0, hub
-                    second[b] += carried * weight[j]
         for j in range(indptr_back[other], indptr_back[other + 1]):
             b = indices_back[j]
             if first_of[b] == hub:
@@ -181,8 +177,6 @@ def _weighted_walks(
                 out[position, 1] += ties * through[b, 0]
                 out[position, 2] += ties * through[b, 1]
                 out[position, 3] += first[b] * weight_back[j]
-            if second_of[b] == hub:
-                out[position, 4] += second[b] * through[b, 2] * weight_back[j]
 
 
 class WeightFamily(Family):

@@ -35,11 +35,13 @@ def partners(
     count: int | None,
     incoming: bool = False,
     space: PairSpace | None = None,
+    few: int | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Positions in `nodes`, in rising order, and a candidate partner beside each.
 
     A node gets at least `count` partners if it has so many, and with None all. Its partners do not
     depend on the other `nodes`. With `incoming`, they are the sources of arcs to it.
+    `few` replaces the number of admissible partners up to which all are taken.
     """
     space, n = space or inputs.net.spaces[layer], inputs.net.n
     graph, everyone = inputs.scorer.graphs[layer], np.arange(n)
@@ -60,6 +62,7 @@ def partners(
         allowed = allowed if filters.among is None else allowed & filters.among
         query = Query(layer, nodes[rows], incoming, allowed, barred[rows], count or 0)
         most = np.where(inputs.net.linked[query.nodes], _FEW_PARTNERS, _MOST_FOR_A_NEW_NODE)
+        most = most if few is None else np.full(len(rows), few)
         searched = np.count_nonzero(allowed) > (
             np.inf if count is None else np.maximum(most, 3 * count)
         )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._runtime import kernel
-from ...features.families._proposals import Query, keep_best
+from ...features.families._proposals import Query, keep_best, step_from
 from ...heuristics._graph import Graph
 
 # More of either finds more of the best partners, and takes longer.
@@ -17,32 +17,6 @@ def walk_partners(graph: Graph, query: Query) -> np.ndarray:
     barred = query.barred.indptr, query.barred.indices
     _walk_partners(lists.indptr, lists.indices, query.nodes, query.allowed, *barred, out)
     return out
-
-
-@kernel
-def _step(
-    indptr: np.ndarray,
-    indices: np.ndarray,
-    front: np.ndarray,
-    weight: np.ndarray,
-    mass: np.ndarray,
-    reached: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray]:
-    """The nodes next to `front`, and the weight that each gets. `mass` is 0 before and after."""
-    size = 0
-    for i in range(len(front)):
-        start, stop = indptr[front[i]], indptr[front[i] + 1]
-        stride = (stop - start) // _WIDEST + 1
-        carried = np.float32(weight[i] * stride)
-        for j in range(np.uint64(start), np.uint64(stop), np.uint64(stride)):
-            node = np.uint32(indices[j])
-            reached[size] = node
-            size += mass[node] == 0
-            mass[node] += carried
-    nodes, values = reached[:size].copy(), np.empty(size, np.float32)
-    for i in range(size):
-        values[i], mass[nodes[i]] = mass[nodes[i]], 0
-    return nodes, values
 
 
 @kernel
@@ -66,7 +40,9 @@ def _walk_partners(
         first = indices[indptr[u] : indptr[u + 1]].astype(np.int64)
         keep_best(degree[first], first, free, out[0, row])
         first = first[:: len(first) // _WIDEST + 1].copy()
-        second, weight = _step(indptr, indices, first, 1 / degree[first], mass, reached)
+        second, weight = step_from(
+            indptr, indices, first, 1 / degree[first], _WIDEST, mass, reached
+        )
         keep_best(weight, second, free, out[1, row])
 
         others[u], onward[:] = False, -1
@@ -75,6 +51,6 @@ def _walk_partners(
         front = onward[onward >= 0]
         weight, others[u] = mass[front], True
         mass[second] = 0
-        third, weight = _step(indptr, indices, front, weight, mass, reached)
-        keep_best(weight / np.sqrt(np.sqrt(degree[third])), third, free, out[2, row])
+        third, weight = step_from(indptr, indices, front, weight, _WIDEST, mass, reached)
+        keep_best(weight, third, free, out[2, row])
         free[barred] = allowed[barred]

@@ -35,9 +35,6 @@ _MOST_CANDIDATES = 4_000_000  # drawn on a large network. More find more of the 
 
 # Activity spans orders of magnitude, so all but its smallest fifth counts by its logarithm.
 _SCALE = partial(np.quantile, q=0.2)
-# No true link hides among a forecast's non-edges, so the neural network may be freer than a
-# ranker's, as far as there are links to learn from.
-_UNITS, _MOST_STEPS, _LINKS_A_STEP, _LEAST_PENALTY, _PENALTY_TIMES_LINKS = 32, 4000, 3, 3.0, 15_000
 _CALIBRATION_PENALTY = (100.0, 5.0)  # in links: they hold the slope at 1, the shift at 0
 _MOSTLY_EMPTY = 0.5  # where fewer horizons hold a row, the user is told
 
@@ -133,11 +130,8 @@ class FutureLinks(Task):
 
     def recipe(self, net: IndexedNetwork, cells: Cells) -> Recipe:
         """Held out by time, so that the latest windows are scored by fits on earlier ones."""
-        links, usual = int(cells.hidden.sum()), Units()
-        steps = np.clip(links // _LINKS_A_STEP, usual.steps, _MOST_STEPS)
-        penalty = np.clip(_PENALTY_TIMES_LINKS / links, _LEAST_PENALTY, usual.penalty)
         part = np.array(self.parts)[cells.round] if self._back_tested(cells) else None
-        return Recipe(_SCALE, 1.0, Units(_UNITS, int(steps), float(penalty)), part)
+        return Recipe(_SCALE, 1.0, Units.for_positives(int(cells.hidden.sum())), part)
 
     def _back_tested(self, cells: Cells) -> bool:
         """Whether there are links to learn from in windows before the tested ones, and in those."""

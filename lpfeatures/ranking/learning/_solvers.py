@@ -14,6 +14,8 @@ _TOLERANCE = 1e-4  # a step that lowers the loss by less than this share is the 
 _BATCH = 512  # of the neural network's training
 _RATE = 5e-3  # Adam's first. A higher one gets further in those steps, and ends noisier
 _EASE, _LEAST_EASE = 4, 0.002  # how much more often a batch draws a hard non-edge than an easy one
+_FREER_UNITS, _MOST_STEPS, _POSITIVES_A_STEP = 32, 4000, 3  # more fit finer detail, and take longer
+_LEAST_PENALTY, _PENALTY_TIMES_POSITIVES = 3.0, 15_000
 
 
 class Units(NamedTuple):
@@ -22,6 +24,16 @@ class Units(NamedTuple):
     size: int = 16  # each unit costs as much to score as the linear part does
     steps: int = 600  # so training takes the same time anywhere
     penalty: float = 100.0  # less lets the units learn the real missing links as non-edges
+
+    @classmethod
+    def for_positives(cls, count: int) -> "Units":
+        """A freer network, as far as there are positive examples to learn from.
+
+        It suits examples among which few of the links to be predicted stand as non-edges.
+        """
+        steps = np.clip(count // _POSITIVES_A_STEP, cls().steps, _MOST_STEPS)
+        penalty = np.clip(_PENALTY_TIMES_POSITIVES / max(count, 1), _LEAST_PENALTY, cls().penalty)
+        return cls(_FREER_UNITS, int(steps), float(penalty))
 
 
 def logistic(

@@ -1,6 +1,6 @@
 """The task of finding missing links, learnt by hiding known ones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,8 +11,10 @@ from ...network._keys import key_ends
 from .._cells import Cells, Round
 from .._inputs import Inputs
 from .._task import Listing, Task
+from ..candidates._searched_non_edges import searched_non_edges
 from ..learning._blend import Recipe
 from ..learning._calibration import Calibration, for_missing_links
+from ..learning._solvers import Units
 from ._outlook import of_list, of_new_node
 
 # A round hides one fold of every layer's edges. More folds leave the rest more like the whole
@@ -20,11 +22,14 @@ from ._outlook import of_list, of_new_node
 FOLDS = 10
 MISSING_SHARE = 0.1  # of the true links, unless the user says otherwise
 _ENOUGH_EDGES = 12_000  # no further round starts once so many have been hidden
+_ENOUGH_EDGES_IF_LARGE = 4000  # there are fewer inputs to weigh, and each round costs more
 _FEW_EDGES = 1000  # below it, rounds are cheap and noisy, so the edges are dealt a second time
 
 
-def _round_count(net: IndexedNetwork) -> int:
+def _round_count(net: IndexedNetwork, large: bool) -> int:
     edges = max(sum(map(len, net.keys)), 1)
+    if large:
+        return int(np.clip(np.ceil(_ENOUGH_EDGES_IF_LARGE * FOLDS / edges), 1, FOLDS))
     rounds = int(np.clip(np.ceil(_ENOUGH_EDGES * FOLDS / edges), 1, FOLDS))
     return rounds * 2 if edges < _FEW_EDGES else rounds
 
@@ -45,12 +50,13 @@ class MissingLinks(Task):
 
     # None is for rankers of format 1, whose scores are those of the inner hold-out as it is.
     missing_share: float | None = None
+    large: bool = False
 
     def rounds(self, net: IndexedNetwork, rng: np.random.Generator) -> list[Round]:
         view, rounds = as_scored(net), []
         layers = zip(view.spaces, view.keys, strict=True)
         units = [np.unique(space.units(keys), return_inverse=True) for space, keys in layers]
-        for number in range(_round_count(net)):
+        for number in range(_round_count(net, self.large)):
             if number % FOLDS == 0:
                 folds = [_dealt(len(different), rng)[which] for different, which in units]
             rounds.append(_hiding(view, [fold == number % FOLDS for fold in folds]))
@@ -63,12 +69,24 @@ class MissingLinks(Task):
     def is_sound(self) -> bool:
         return self.missing_share is None or 0 < self.missing_share <= 1
 
+    def for_large_network(self) -> Task:
+        return replace(self, large=True)
+
+    def non_edges(
+        self, inputs: Inputs, exercise: Round, rate: float, rng: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        if self.large:
+            return searched_non_edges(inputs, exercise, rng)
+        return super().non_edges(inputs, exercise, rate, rng)
+
     def recipe(self, net: IndexedNetwork, cells: Cells) -> Recipe:
         """Between two modes, the inputs that order the top are not those that order the rest.
 
         Elsewhere they are, and a focus would only leave fewer examples to learn from.
         """
-        return Recipe(focused=all(space.two_mode for space in net.spaces if space.count))
+        focused = all(space.two_mode for space in net.spaces if space.count)
+        units = Units.for_positives(int(cells.hidden.sum())) if self.large else Units()
+        return Recipe(units=units, focused=focused)
 
     def calibration(self, cells: Cells, out_of_fold: np.ndarray) -> Calibration:
         if self.missing_share is None:
@@ -91,7 +109,7 @@ class NewNodes(MissingLinks):
 
     def rounds(self, net: IndexedNetwork, rng: np.random.Generator) -> list[Round]:
         view, rounds, fold = as_scored(net), [], np.full(net.n, -1)
-        for number in range(_round_count(net)):
+        for number in range(_round_count(net, self.large)):
             if number % FOLDS == 0:
                 fold[net.linked] = _dealt(net.linked.sum(), rng)
             gone = fold == number % FOLDS

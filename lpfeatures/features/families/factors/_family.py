@@ -31,6 +31,10 @@ class FactorColumns:
 class FactorFamily(Family):
     name, default_in, optional, learns_from_edges = "factors", (RANKER,), True, True
 
+    def is_affordable(self, net: IndexedNetwork, settings: Settings) -> bool:
+        """Without relations or direction, the other inputs of a large network say as much."""
+        return not settings.large or any(net.directed)
+
     def efforts(self, net: IndexedNetwork, fits: int) -> tuple[Effort, Effort] | None:
         if net.n * len(net.keys) > _MOST_SUMS:
             return None

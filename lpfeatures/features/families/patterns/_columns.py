@@ -10,7 +10,7 @@ import numpy as np
 from ....network._indexed import IndexedNetwork
 from ....network._keys import contains, distinct, key_ends
 from ..._meaning import Input, Named
-from .._family import RANKER, Family, PairColumns, State, Visible
+from .._family import RANKER, Family, PairColumns, Settings, State, Visible
 from ._kernels import count_patterns, weigh_patterns
 
 PATTERNS = "paths that often come true"
@@ -160,6 +160,10 @@ class Patterns:
 
 class PatternFamily(Family):
     name, default_in, optional = "patterns", (RANKER,), True
+
+    def is_affordable(self, net: IndexedNetwork, settings: Settings) -> bool:
+        """In a single undirected layer, the only pattern is a common neighbour."""
+        return not settings.large or len(net.keys) > 1 or any(net.directed)
 
     def efforts(self, net: IndexedNetwork, fits: int) -> tuple[None, None] | None:
         return (None, None) if Patterns.affordable(net) else None

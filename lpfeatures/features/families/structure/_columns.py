@@ -5,6 +5,7 @@ With t target layers and p pairs, every array of values broadcasts to (t, p).
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy import linalg, sparse
@@ -19,6 +20,7 @@ from ... import _meaning as words
 from ..._meaning import Input, Named, of_score
 from ._walks import Stack
 
+_OF_A_SINGLE_LAYER = ("degree", "active", "neighbour_degree", "clustering")
 _RIDGE = 1.0  # on columns of length 1. Less lets two alike layers get huge, opposite weights
 
 
@@ -58,7 +60,6 @@ class Structure:
         self.degrees = self.in_degrees = np.array([graph.degree for graph in graphs])
         self._total_degree = self.degrees.sum(axis=0)
         self._bits = SparseColumns(keys, [np.ones(len(part)) for part in keys])
-        self._stack = Stack(graphs)
         self._two_mode = any(space.two_mode for space in scorer.network.spaces)
         bits = self._bits.at(self.union.keys)
         self._overlap = (bits.T @ bits).toarray()
@@ -76,6 +77,10 @@ class Structure:
             self._of_targets = self._node_values(against, self.union.reversed, reverse=True)
         self._of_nodes = self._node_values(graphs, self.union)
         self._of_layers = self._layer_values()
+
+    @cached_property
+    def _stack(self) -> Stack:
+        return Stack(self.graphs)
 
     def _to_size(self, correlation: np.ndarray) -> np.ndarray:
         """Squared positive correlations, scaled so that a mix has as many edges as its target."""
@@ -183,12 +188,15 @@ class Structure:
             yield of_score(f"union_{name}", scorer, name, across=True), values
         for name, values in zip(steps, walks[-len(steps) :], strict=True):
             yield of_score(f"union_{name}", scorer, "l3", across=True), values
-        yield from self._elsewhere(rows, u, v, chance)
-        yield from self._ends(rows, u, v)
+        yield from self.elsewhere(rows, u, v, chance)
+        yield from self.ends(rows, u, v)
+        yield from self.of_layers(rows)
+
+    def of_layers(self, rows: np.ndarray) -> Named:
         for name, values in self._of_layers.items():
             yield Input(name, words.OWN_LINKS, rises=False, of_layer=True), values[rows, None]
 
-    def _elsewhere(
+    def elsewhere(
         self, rows: np.ndarray, u: np.ndarray, v: np.ndarray, chance: np.ndarray
     ) -> Named:
         layers, bits = self.layers[rows], self.bits(u, v)
@@ -207,14 +215,15 @@ class Structure:
             for name, values in zip(("cn", "ra"), self.union.folded.shared(u, v).T, strict=False):
                 yield of_score(f"union_folded_{name}", self.scorer, name, across=True), values
 
-    def _ends(self, rows: np.ndarray, u: np.ndarray, v: np.ndarray) -> Named:
+    def ends(self, rows: np.ndarray, u: np.ndarray, v: np.ndarray, lean: bool = False) -> Named:
         """What is known of each end: the source and the target, or else the `low` and `high` one.
 
         `high` is the end of the earlier kind, or else that with more edges in the target layer.
+        `lean` leaves out the walks across layers, and what only repeats a single layer's degrees.
         """
         layers, directed = self.layers[rows], self.scorer.directed
         if not directed:
-            lead = 2 * (self.degrees[:, u] - self.degrees[:, v])[layers]
+            lead = 2 * (self.degrees[layers[:, None], u] - self.degrees[layers[:, None], v])
             lead += np.sign(self._total_degree[u] - self._total_degree[v])
             for row, layer in enumerate(layers):
                 if (kind := self.scorer.network.spaces[layer].kind) is not None:
@@ -233,9 +242,16 @@ class Structure:
                 yield replace(meaning, name=f"{meaning.name}_{end}"), values
 
         for meaning, values in self._of_nodes.items():
+            if lean and len(self.graphs) == 1 and meaning.name not in _OF_A_SINGLE_LAYER:
+                continue
             as_target = self._of_targets[meaning] if directed else values
             own = rows if len(values) > 1 else [0]
-            yield from ordered(meaning, values.take(u, axis=1)[own], as_target.take(v, axis=1)[own])
+            of_u, of_v = (
+                np.array([x[i].take(y) for i in own]) for x, y in ((values, u), (as_target, v))
+            )
+            yield from ordered(meaning, of_u, of_v)
+        if lean:
+            return
         from_u = self._stack.crossings(layers, u, v)
         from_v = self._stack.crossings(layers, v, u, against=True)
         walks = (

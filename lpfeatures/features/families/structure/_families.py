@@ -6,9 +6,10 @@ import numpy as np
 
 from ...._runtime import Memo
 from ....heuristics._scorer import Block, Heuristic, Scorer, evaluate
+from ....network._indexed import IndexedNetwork
 from ... import _meaning as words
 from ..._meaning import Input, Named, of_score
-from .._family import RANKER, Derived, Family, PairColumns, State, Visible
+from .._family import RANKER, Derived, Family, PairColumns, Settings, State, Visible
 from ._columns import Structure, union_of
 
 
@@ -78,6 +79,10 @@ class HeuristicFamily(Family):
     """
 
     name, default_in, is_feature_set = "heuristics", (RANKER,), False
+    reads_every_layer = True
+
+    def is_affordable(self, net: IndexedNetwork, settings: Settings) -> bool:
+        return not settings.large
 
     def derive(self, visible: Visible, state: State) -> Derived:
         return _Heuristics(visible)
@@ -95,6 +100,10 @@ class ExtraFamily(Family):
     """Degrees, walks of three steps, the union of the layers, and regressions between layers."""
 
     name, default_in = "extra", (RANKER,)
+    reads_every_layer = True
+
+    def is_affordable(self, net: IndexedNetwork, settings: Settings) -> bool:
+        return not settings.large
 
     def derive(self, visible: Visible, state: State) -> Derived:
         return _Extra(visible)

@@ -9,15 +9,16 @@ from functools import cached_property, partial
 from itertools import chain
 
 import numpy as np
+from scipy import sparse
 
 from ...._runtime import Memo
 from ....network._indexed import IndexedNetwork
 from ..._meaning import Input, Named
 from .._family import FORECASTER, RUN, Family, PairColumns, Settings, State, Visible
-from .._proposals import Query, first_allowed
+from .._proposals import Query, best_listed, first_allowed
 from ._history import AT, History, row_count
 from ._layers import FOLLOWS, GROUPS, Influence
-from ._walks import WALKS, Ends, Route, Walks
+from ._walks import WALKS, Ends, Route, Steps, Walks
 
 ENDS_ACTIVE = "its ends' recent activity"
 ENDS_NEW = "its ends' recent new links"
@@ -88,15 +89,19 @@ class TemporalInputs:
                 yield Input(f"{prefix}{name}", _walk_kind(name), alone=True), values
 
     def propose(self, query: Query) -> np.ndarray:
-        """The nodes that were lately the most active, in this layer and in all."""
+        """The nodes that were lately the most active, and those reached along recent links."""
         channel = self.history.channels(query.layer)[not query.incoming]
         here, anywhere = self.history.of_nodes(channel), self.history.of_nodes()
-        activities = here[AT["active_5"]], here[AT["new_25"]], anywhere[AT["active_1"]]
+        activities = here[AT["active_5"]], here[AT["active_25"]], anywhere[AT["new_5"]]
         rankings = self._memo(
             ("active", query.layer, query.incoming),
             lambda: [np.argsort(-values, kind="stable") for values in activities],
         )
-        return np.hstack([first_allowed(query, ranking) for ranking in rankings])
+        walked = self._memo("steps", lambda: [_recent(x) for x in self.walks.anywhere[:2]])
+        near = walked[0][query.nodes]
+        reached = near, near @ walked[0].T, near @ walked[1] @ walked[0].T
+        found = [first_allowed(query, ranking) for ranking in rankings]
+        return np.hstack([*found, *(best_listed(query, sparse.csr_array(x)) for x in reached)])
 
     @cached_property
     def _precedence(self) -> np.ndarray:
@@ -203,6 +208,12 @@ class TemporalFamily(Family):
     def derive_for_layer(self, visible: Visible, state: State, layer: int) -> PairColumns:
         """A transformer's rows may have any time, so its half-lives follow the visible rows."""
         return partial(TemporalInputs(visible.network).of_pairs, layer)
+
+
+def _recent(steps: Steps) -> sparse.csr_array:
+    """The steps, weighted by the slower half-life."""
+    n = len(steps.indptr) - 1
+    return sparse.csr_array((steps.weights[:, 1], steps.indices, steps.indptr), shape=(n, n))
 
 
 def _walk_kind(name: str) -> str:
