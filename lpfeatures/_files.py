@@ -1,5 +1,6 @@
 """The one call against the order of the folders: `network/` cannot import the readers."""
 
+import os
 from typing import Any
 
 import pandas as pd
@@ -12,6 +13,15 @@ def as_node_table(given: Any) -> Any:
     from .io._node_table import read_node_table
 
     return read_node_table(given)
+
+
+def with_files_read(content: Any) -> Any:
+    """A `GivenContent`, with what each path holds in its place."""
+    if not any(isinstance(x, str | os.PathLike) for x in vars(content).values()):
+        return content
+    from .io import _content_files
+
+    return _content_files.with_files_read(content)
 
 
 def read_added_rows(path: Any, net: Any) -> tuple[Any, bool]:

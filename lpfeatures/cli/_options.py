@@ -92,7 +92,7 @@ def _with_direction(given: dict[str, Any]) -> dict[str, Any]:
 
 NETWORK_HELP = f"A file, a folder with a file a layer, or one of {', '.join(DATASETS)}, synthetic."
 FEATURE_SETS_HELP = (
-    "monoplex, multiplex, all, direction, weights, attributes, temporal, and sums such as "
+    "monoplex, multiplex, all, direction, weights, attributes, content, temporal, and sums such as "
     "all+direction"
 )
 Network = Annotated[str, typer.Argument(metavar="NETWORK", help=NETWORK_HELP, show_default=False)]
@@ -157,6 +157,29 @@ Reading = Annotated[
             spelling="--two-mode/--no-two-mode",
         ),
         Flag("node_table", str, "FILE", "A table of the nodes' types and attributes."),
+        Flag(
+            "node_columns",
+            str,
+            "LIST",
+            "What its columns hold, such as title=text,zip=category. By default detected.",
+        ),
+        Flag(
+            "node_vectors", str, "FILE", "A vector for each node: .npy, .npz, .mtx, Parquet, CSV."
+        ),
+        Flag("pair_table", str, "FILE", "Similarities or distances of pairs, as evidence."),
+        Flag(
+            "non_edges",
+            str,
+            "FILE",
+            "Pairs known to be unlinked; or `labels`, for the network's rows with the label 0.",
+            lambda text: True if text.lower() in ("labels", "true") else text,
+        ),
+        Flag(
+            "text_model",
+            str,
+            "NAME",
+            "Also compare text by a sentence-embedding model: its Hugging Face name or folder.",
+        ),
         Flag(
             "read_as", str, "PATH", "Read it as before: a result folder, or `info --json`'s output."
         ),

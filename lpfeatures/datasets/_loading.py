@@ -34,7 +34,7 @@ def load(name: str, files: list[Path], options: Options, split: str | None) -> M
     edges.notes = []
     net = to_network(edges, options)[0]
     first_rows = net.cache["first_rows"]
-    if options.asked.node_table is None:
+    if all(x is None for x in (options.asked.node_table, *vars(options.asked.content).values())):
         net = replace(net, notes=tuple(note for note in net.notes if note == UNUSED_TIMES))
     net.cache["first_rows"] = first_rows
     LOG.info("%s as %s", name, Reading.of(net).line())

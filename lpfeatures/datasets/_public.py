@@ -35,6 +35,11 @@ def load_dataset(
     two_mode: bool | None = None,
     node_table: Any = None,
     split: str | None = None,
+    node_vectors: Any = None,
+    pair_table: Any = None,
+    non_edges: Any = None,
+    node_columns: Any = None,
+    text_model: Any = None,
 ) -> "Multiplex":
     """A public multiplex network, by name.
 
@@ -64,6 +69,8 @@ def load_dataset(
     split : {"train", "valid", "test"}, optional
         Only that part of a knowledge graph, as it was published. Every part has all the nodes
         and layers.
+    node_vectors, pair_table, non_edges, node_columns, text_model : optional
+        As in `read_multiplex`.
 
     Returns
     -------
@@ -82,13 +89,17 @@ def load_dataset(
     make_multiplex : A synthetic network with correlated layers.
     """
     from ..io._options import Options
-    from ..io._read import with_node_table
+    from ..io._read import with_content, with_node_table
     from ..network._build import Asked
+    from ..network.content._content import GivenContent
     from ._loading import load
 
     name = _checked(name, split)
     asked = Asked(directed, weighted, timed, two_mode)
     options = with_node_table(Options(names=names, asked=asked), node_table)
+    options = with_content(
+        options, GivenContent(node_vectors, pair_table, non_edges, node_columns, text_model)
+    )
     return load(name, _files(name), options, split)
 
 

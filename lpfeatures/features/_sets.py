@@ -9,6 +9,7 @@ from .._errors import check_choice
 from ..network._indexed import IndexedNetwork
 from ..network._multiplex import Multiplex, indexed
 from ._attribute_transformer import AttributeFeatures
+from ._content_transformer import ContentFeatures
 from ._family_base import NamedFamilyTransformer
 from ._family_transformers import DirectionFeatures, ExtraFeatures, TemporalFeatures, WeightFeatures
 from ._function_transformer import FunctionFeatures
@@ -19,6 +20,7 @@ from .families._table import FAMILIES
 
 _PUBLIC = {
     "attributes": AttributeFeatures,
+    "content": ContentFeatures,
     "direction": DirectionFeatures,
     "extra": ExtraFeatures,
     "temporal": TemporalFeatures,

@@ -41,6 +41,7 @@ class Edges:
     end_types: tuple[pa.Array, pa.Array] | None = None  # of each row's source and target
     amount: str | None = None  # a column that would be the weight on request
     present: np.ndarray | None = None  # which rows are edges, if a weight of 0 does not say
+    unlinked: np.ndarray | None = None  # which rows have the label 0
     clock: Clock | None = None  # the zone or the unit that the file declares for its times
     open_starts: bool = False  # a row without a time has been there from the start
     # How it was read: the table of each layer, or under "" the only one.
@@ -95,7 +96,8 @@ def edges_of(layout: Layout, layer: str | None = None, weighted: bool | None = F
         edges.weight = weights_of(rows, rows.column(places["rating"]), weighted)
         edges.present = np.ones(len(rows), bool)
     if "label" in places:  # a pair labelled 0, or not at all, is no edge
-        labels = np.nan_to_num(weights_of(rows, rows.column(places["label"]), weighted))
+        labels = weights_of(rows, rows.column(places["label"]), weighted)
+        edges.unlinked, labels = labels == 0, np.nan_to_num(labels)
         edges.weight = labels if edges.weight is None else np.where(labels, edges.weight, 0)
         edges.present = None if edges.present is None else labels != 0
     if "time" in places:

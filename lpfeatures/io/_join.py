@@ -37,7 +37,7 @@ def join(layers: dict[str, Edges]) -> Edges:
     elif kinds:
         joined.types |= _mixed_kinds(layers, ends, joined.notes)
     joined.source, joined.target = (pa.concat_arrays(side) for side in zip(*ends, strict=True))
-    for name, gap in (("weight", np.nan), ("way", 0), ("crossing", False)):
+    for name, gap in (("weight", np.nan), ("way", 0), ("crossing", False), ("unlinked", False)):
         columns = [getattr(part, name) for part in parts]
         if any(column is not None for column in columns):
             gaps = (np.full(len(part), gap) for part in parts)

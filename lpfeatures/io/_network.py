@@ -39,6 +39,7 @@ def to_network(edges: Edges, options: Options) -> tuple[IndexedNetwork, Rows]:
     rows.listed = np.arange(len(nodes.labels)) < len(edges.nodes)
     if edges.weight is not None:
         rows.weight, rows.present = edges.weight, edges.present
+    rows.unlinked = edges.unlinked
     if edges.end_types:
         rows.end_types = _coded_types(*edges.end_types)
     if edges.types:
@@ -172,6 +173,7 @@ def _directed(rows: Rows, edges: Edges, asked: Asked) -> Rows:
         weight=None if rows.weight is None else both(rows.weight, rows.weight),
         time=None if rows.time is None else both(rows.time, rows.time),
         present=None if rows.present is None else both(rows.present, rows.present),
+        unlinked=None if rows.unlinked is None else both(rows.unlinked, rows.unlinked),
         end_types=types,
         dropped=counts,
     )

@@ -16,6 +16,7 @@ from ._labels import decoded_once
 from ._options import Options
 from ._parts import find_parts, stacked
 from ._source import Source
+from .formats._parquet import typed_frame
 from .tables import _words
 from .tables._contents import CLOCK, are_dates, holds_row_numbers, is_unique, numbers
 from .tables._header import id_space, plain, untyped
@@ -55,6 +56,9 @@ def read_node_table(
             module = source.format.module
             table = module.nodes(source) if hasattr(module, "nodes") else source.table()
         frame = _frame(table, options)
+        if not path.is_dir() and source.format.name == "parquet":
+            for name, column in typed_frame(source.data, only_vectors=True).items():
+                frame[name] = column.set_axis(frame.index)
     if len(frame) > 1 and _words.fold(str(frame.iloc[-1, 0])) in _words.TOTALS:
         table.notes.append(f"The last row, {frame.iloc[-1, 0]!r}, was read as a node.")
     if table.notes:

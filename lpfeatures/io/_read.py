@@ -11,9 +11,11 @@ from ..network._build import Asked
 from ..network._indexed import IndexedNetwork
 from ..network._multiplex import Multiplex, announced, indexed
 from ..network._node_types import Naming
+from ..network.content._content import GivenContent
 from ._advice import advised
 from ._atomic import StrPath
 from ._bytes import as_path, reading
+from ._content_files import with_files_read
 from ._folder import read_place
 from ._network import to_network
 from ._options import Options
@@ -43,6 +45,11 @@ def read_multiplex(
     separator: str | None = None,
     time_format: str | None = None,
     read_as: Any = None,
+    node_vectors: Any = None,
+    pair_table: Any = None,
+    non_edges: Any = None,
+    node_columns: Any = None,
+    text_model: Any = None,
 ) -> Multiplex:
     """Read a network from a file, a folder or an archive.
 
@@ -96,6 +103,24 @@ def read_multiplex(
         Read the file as an earlier one was read: with its columns, kinds of node and times, and
         keeping what it kept. Give that network, its `reading`, a result folder, or a JSON file
         from ``lpfeatures info --json``. The other options come first, and doubts only warn.
+    node_vectors : matrix, table, dict, str or Path, optional
+        A vector for each node, dense or sparse. A matrix has a row for each row of the node
+        table; without one, row i is the node i. A DataFrame is indexed by
+        label. A file may be .npy, .npz, .mtx, Parquet or CSV.
+    pair_table : table, str or Path, optional
+        Similarities, distances and the like: the columns source, target and any values, or a
+        square DataFrame with labels along both sides. They are evidence, and never predicted.
+    non_edges : table, iterable of tuples, str, Path or True, optional
+        Pairs that are known to be unlinked: source, target, and a layer unless that holds in
+        all. They are negatives in training, and are never listed. True takes the rows that
+        have 0 in the column `label`.
+    node_columns : dict or str, optional
+        The kind of some columns of the node table, in place of the detected one, such as
+        ``{"title": "text"}`` or ``"title=text,zip=category"``. The kinds are text, tags,
+        vector, latitude, longitude, date, number, category and ignore.
+    text_model : str or Path, optional
+        A sentence-embedding model in the ONNX format, by its Hugging Face name or its folder.
+        Text is then compared by its embeddings as well as by TF-IDF. It needs the extra `text`.
 
     Returns
     -------
@@ -135,6 +160,9 @@ def read_multiplex(
     options = _options(given, earlier, naming)
     found, notes = as_path(path), list[str]()
     options = with_node_table(options, node_table, notes.append, found)
+    options = with_content(
+        options, GivenContent(node_vectors, pair_table, non_edges, node_columns, text_model)
+    )
 
     def trial(arguments: dict[str, Any], sample: bool) -> str:
         other = _options(arguments, earlier, naming)
@@ -188,6 +216,12 @@ def _counts(net: IndexedNetwork) -> str:
         first, last = min(x[0] for x in times), max(x[-1] for x in times)
         parts.append(f"times from {net.clock.text(first)} to {net.clock.text(last)}")
     return ", ".join(parts)
+
+
+def with_content(options: Options, given: GivenContent) -> Options:
+    """The options with these inputs. Their files are read in the network's encoding."""
+    content = with_files_read(given, options.encoding)
+    return replace(options, asked=replace(options.asked, content=content))
 
 
 def with_node_table(

@@ -14,6 +14,11 @@ from ._keys import key_ends
 from ._labels import Labels, as_array, as_text
 from ._node_types import Naming, as_types
 from ._table import _LABEL_COLUMNS, _are_few, _first_rows, _like, _tidy
+from .content._attaching import described_columns
+from .content._cells import converted
+from .content._content import Matrix
+
+_KEPT_KINDS = ("text", "tags", "vector", "date")
 
 
 def extended(labels: Labels, given: Iterable[Any]) -> tuple[Labels, np.ndarray]:
@@ -30,11 +35,17 @@ def extended(labels: Labels, given: Iterable[Any]) -> tuple[Labels, np.ndarray]:
     return everyone, np.array(codes, np.int64)
 
 
+def _as_cell(value: Any) -> str:
+    """A value for a column of text. Tags are written as a list."""
+    return str(list(value)) if isinstance(value, tuple) else as_text(value)
+
+
 class Arrivals:
     """All nodes, after the edges of `extra` and the rows of a node table have been added.
 
     `places` has the position of each node of `extra`, and `listed` those of the table's rows.
-    `layers` has the position of each layer of `extra`.
+    `layers` has the position of each layer of `extra`. `others` are further labels, and `vectors`
+    has the table's columns of vectors.
     """
 
     def __init__(
@@ -44,6 +55,7 @@ class Arrivals:
         layers: np.ndarray,
         table: Any,
         notes: list[str],
+        others: Iterable[Any] = (),
     ) -> None:
         self._net, self._naming = net, Naming.of(net)
         # A node table may have given the two kinds of the edges' columns other names.
@@ -51,9 +63,16 @@ class Arrivals:
         self._renamed = {} if set(kinds) <= set(names) else dict(zip(kinds, names, strict=False))
         self.nodes, self.places = extended(net.nodes, () if extra is None else extra.nodes.as_tuple)
         rows, self.listed = None, np.empty(0, np.int64)
+        self.vectors: dict[str, Matrix] = {}
         if table is not None and len(table):
             labels, rows = self._labelled(_tidy(table), notes)
             self.nodes, self.listed = extended(self.nodes, labels)
+            # A few rows do not show what kind a column is.
+            said = {x: k for x, k in described_columns(net).items() if k in _KEPT_KINDS}
+            said = {x: k for x, k in (said | dict(net.content.kinds)).items() if x in rows}
+            day_first = net.clock.day_first if net.clock else None
+            rows, self.vectors = converted(rows, said, labels.tolist(), day_first)
+        self.nodes = extended(self.nodes, others)[0]
         self.table = self._table(rows, notes)
         self.types = self._types(extra, layers, rows, notes)
 
@@ -120,7 +139,7 @@ class Arrivals:
         for name, given in () if rows is None else rows.set_axis(self.listed).items():
             before, given = columns.get(name, given[:0]), given.dropna()
             if pd.api.types.infer_dtype(before) == "string":  # a few rows may look like numbers
-                given = given.map(as_text).astype(before.dtype)
+                given = given.map(_as_cell).astype(before.dtype)
             kept = before[~before.index.isin(self.listed)]
             columns[name] = pd.concat([x for x in (kept, given) if len(x)] or [kept])
         return pd.DataFrame({name: x.reindex(everyone) for name, x in columns.items()}, everyone)

@@ -17,6 +17,8 @@ from ._keys import contains, distinct, key_ends, pair_keys, summed
 from ._labels import as_text
 from ._node_types import Naming
 from ._user_pairs import named_places
+from .content._content import GivenContent
+from .content._growing import grown, labels_of_vectors
 
 _Layer = tuple[np.ndarray, np.ndarray, Events | None]  # its keys, their weights, and its rows
 
@@ -42,7 +44,11 @@ def built_like(net: IndexedNetwork, rows: Any) -> tuple[IndexedNetwork | None, b
 
 
 def added(
-    net: IndexedNetwork, extra: IndexedNetwork | None, unnamed: bool, table: Any
+    net: IndexedNetwork,
+    extra: IndexedNetwork | None,
+    unnamed: bool,
+    table: Any,
+    content: GivenContent,
 ) -> IndexedNetwork:
     """`net` with the edges of `extra` and the rows of a node table. Either may be None."""
     notes = [] if extra is None else list(extra.notes)
@@ -54,7 +60,7 @@ def added(
             )
         extra = replace(extra, layers=net.layers)
     layers, where = extended(net.layers, () if extra is None else extra.layers.as_tuple)
-    arrivals = Arrivals(net, extra, where, table, notes)
+    arrivals = Arrivals(net, extra, where, table, notes, labels_of_vectors(content))
     n = len(arrivals.nodes)
     directed = [*net.directed, *[False] * (len(layers) - len(net.keys))]
     parts = [[_moved(net, i, np.arange(net.n), n)] for i in range(len(net.keys))]
@@ -83,7 +89,7 @@ def added(
     if new := layers.as_tuple[len(net.keys) :]:
         notes.append(f"New layers: {len(new):,}, such as {new[0]!r}.")
     born, known = _births(net, extra, arrivals)
-    return replace(
+    bigger = replace(
         net,
         nodes=arrivals.nodes,
         layers=layers,
@@ -99,6 +105,7 @@ def added(
         known=known,
         detects_two_mode=detects,
     )
+    return grown(net, bigger, content, arrivals.listed, arrivals.vectors)
 
 
 def _moved(net: IndexedNetwork, layer: int, places: np.ndarray, n: int) -> _Layer:

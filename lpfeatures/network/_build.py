@@ -15,6 +15,9 @@ from ._labels import Labels
 from ._node_types import EndTypes, Naming, Nodes, as_types, renamed, split_kinds, two_kinds
 from ._table import join_table
 from ._times import Clock
+from .content._attaching import Unlinked, attached
+from .content._content import GivenContent
+from .content._vectors import with_numbered_nodes
 
 _LAYERS_NAMED = 5
 FIRST_ROWS = 5  # that are kept to show how the input was understood
@@ -31,6 +34,7 @@ class Asked:
     node_table: pd.DataFrame | None = None
     day_first: bool | None = None
     naming: Naming | None = None  # that of an earlier network, which these rows must follow
+    content: GivenContent = field(default_factory=GivenContent)
 
     def __post_init__(self) -> None:
         for name in ("weighted", "timed", "two_mode", "day_first"):
@@ -69,6 +73,7 @@ class Rows:
     end_types: EndTypes | None = None  # or each row gives the types of its ends
     present: np.ndarray | None = None  # a mask of the rows that are edges, if a weight of 0 is one
     listed: np.ndarray | None = None  # a mask of the nodes that are known before any row
+    unlinked: np.ndarray | None = None  # a mask of the rows that have the label 0
     dropped: Mapping[str, int] = field(default_factory=dict)
     notes: Sequence[str] = ()
 
@@ -86,6 +91,7 @@ def build(rows: Rows, asked: Asked) -> IndexedNetwork:
         notes.append("The input marks every layer as undirected. Name layers to direct them.")
     born = _births(rows, nodes, notes) if asked.timed else None
     first = [nodes.labels.values[ends[:FIRST_ROWS]].tolist() for ends in (source, target)]
+    unlinked = _unlinked(rows)
     counts, rows = _proper(rows, asked, notes)
     keys, weights, events = _layers(rows, n, directed, asked, counts)
 
@@ -108,8 +114,14 @@ def build(rows: Rows, asked: Asked) -> IndexedNetwork:
         reading={"kinds": kinds and list(kinds), "prefixed": nodes.prefixed} if types else None,
     )
     net = replace(net, notes=(*notes, *_notes_on_pairs(net)))
+    net = attached(net, asked.content, nodes.table_rows, unlinked, asked.day_first)
     net.cache.update(first_ends=first, lean=lean)
     return net
+
+
+def _unlinked(rows: Rows) -> Unlinked | None:
+    mask = rows.unlinked
+    return None if mask is None else (rows.source[mask], rows.target[mask], rows.layer[mask])
 
 
 def _kinds(rows: Rows, asked: Asked) -> tuple[str, str] | None:
@@ -135,6 +147,8 @@ def _nodes(
         nodes, source, target = split_kinds(nodes, source, target, ends, asked.naming, notes)
     if asked.node_table is not None:
         nodes = join_table(nodes, asked.node_table, notes)
+    elif asked.content.node_vectors is not None and asked.content.nodes is None:
+        nodes = with_numbered_nodes(nodes, asked.content.node_vectors, notes)
     return nodes, source, target
 
 
@@ -173,6 +187,8 @@ def _proper(rows: Rows, asked: Asked, notes: list[str]) -> tuple[dict[str, int],
         weight = np.where(np.isnan(weight), 1.0, weight)
         real = weight != 0 if rows.present is None else rows.present
         counts["zero_weight_rows"] = counts.get("zero_weight_rows", 0) + int((~real).sum())
+        if asked.content.non_edges is True and rows.unlinked is not None:
+            counts["zero_weight_rows"] -= int(rows.unlinked.sum())
         loop, kept = loop & real, kept & real
         if not asked.weighted:
             ignored = int((weight[real] != 1).sum())

@@ -37,6 +37,10 @@ def from_rows(rows: Any, nodes: Names, layers: Names, asked: Asked) -> Rows:
         columns = split_rows(rows, 3 + len(more), remedy)
         beside: dict[str, Any] = dict(zip(more, columns[3:], strict=True))
         return from_columns(columns[:3], nodes, layers, asked, **beside)
+    labelled = [x for x in rows if str(x).strip().lower() == "label"]
+    if asked.content.non_edges is True and labelled:
+        made = from_rows(rows.drop(columns=labelled), nodes, layers, asked)
+        return _with_labels(made, rows[labelled[0]])
     names = list(rows.columns)
     places, notes = _places(names, remedy)
     found = {role: rows.iloc[:, place] for role, place in places.items()}
@@ -45,6 +49,21 @@ def from_rows(rows: Any, nodes: Names, layers: Names, asked: Asked) -> Rows:
     kinds = str(names[places["source"]]), str(names[places["target"]])
     own_names = asked.two_mode and notes and kinds[0] != kinds[1]
     return replace(made, notes=[*notes, *made.notes], kinds=kinds if own_names else None)
+
+
+def _with_labels(rows: Rows, given: pd.Series) -> Rows:
+    """The rows with the label 0 are known non-edges."""
+    labels = pd.to_numeric(given, errors="coerce").to_numpy(float, na_value=np.nan)
+    if (odd := ~np.isin(labels, (0, 1))).any():
+        raise InputError(
+            f"Row {odd.argmax()} has the label {given.tolist()[odd.argmax()]!r}. Give 1 for an "
+            "edge, and 0 for a known non-edge."
+        )
+    weight = labels if rows.weight is None else np.where(labels, rows.weight, 0)
+    if rows.time is not None and not np.isnan(rows.time).all():  # a non-edge needs no time
+        timed = np.isin(rows.layer, rows.layer[~np.isnan(rows.time)])
+        rows.time[np.isnan(rows.time) & timed & (labels == 0)] = np.nanmax(rows.time)
+    return replace(rows, weight=weight, unlinked=labels == 0)
 
 
 def _places(names: list[Any], remedy: str) -> tuple[dict[str, int], tuple[str, ...]]:

@@ -16,6 +16,7 @@ from ._labels import Labels, as_text
 from ._pairs import PairSpace
 from ._times import Clock
 from ._user_pairs import pair_columns
+from .content._content import Content
 
 _DROPPED = {
     "self_loops": "self-loops dropped",
@@ -62,6 +63,8 @@ class IndexedNetwork:
     detects_two_mode: bool = False
     # How the input was read, as plain JSON values (see `io._reading`). No part of the digest.
     reading: dict[str, Any] | None = None
+    content: Content = field(default_factory=Content)
+    non_edges: tuple[np.ndarray, ...] | None = None  # each layer's pairs known to be unlinked
     # What other modules derive from the layers. It lives as long as the network; never pickled.
     cache: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
 
@@ -95,6 +98,10 @@ class IndexedNetwork:
             place, found = locate(self.keys[layer], keys)
             out[found] = self.weights[layer][place[found]]
         return out
+
+    def non_edges_of(self, layer: int) -> np.ndarray:
+        """The sorted keys of the pairs that are known to be unlinked in a layer."""
+        return np.empty(0, np.int64) if self.non_edges is None else self.non_edges[layer]
 
     def with_keys(self, keys: Sequence[np.ndarray]) -> "IndexedNetwork":
         """The same network with other edges. One that goes takes its weight and its rows along."""
@@ -166,8 +173,24 @@ class IndexedNetwork:
                 keys=keys,
                 weights=self.weights and weights,
                 events=self.events and events,
+                non_edges=self.non_edges and self._non_edges_viewed(directed),
             )
         return self.cache[name]
+
+    def _non_edges_viewed(self, directed: bool) -> tuple[np.ndarray, ...]:
+        """Without direction, a pair is known to be unlinked if it is so each way that it can be."""
+        found = []
+        for layer, space in enumerate(self.spaces):
+            keys = self.non_edges_of(layer)
+            back = reversed_keys(keys, self.n)
+            if directed and not space.directed:
+                keys = distinct(np.r_[keys, back])
+            elif space.directed and not directed:
+                either = contains(keys, back) | ~space.admits(*key_ends(back, self.n))
+                either |= space.mutual & ~contains(self.keys[layer], back)
+                keys = distinct(np.minimum(keys, back)[either])
+            found.append(keys)
+        return tuple(found)
 
     def _layer_viewed(self, layer: int, directed: bool) -> tuple[Any, ...]:
         space, keys = self.spaces[layer], self.keys[layer]
@@ -220,6 +243,10 @@ class IndexedNetwork:
                 yield f"events {layer}", np.concatenate(rows)
         if self.known is not None:
             yield "known", self.known
+        yield from self.content.parts()
+        for layer, keys in enumerate(self.non_edges or ()):
+            if len(keys):
+                yield f"non-edges {layer}", keys
 
     def remarks(self) -> str:
         """What was folded, dropped or assumed on the way in. Empty if nothing was."""

@@ -3,6 +3,7 @@
 import copy
 import os
 from collections.abc import Hashable, Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,16 +11,19 @@ import pandas as pd
 from scipy import sparse
 
 from .._errors import InputError, warn
-from .._files import as_node_table, read_added_rows
+from .._files import as_node_table, read_added_rows, with_files_read
 from ._adding import added, built_like
 from ._build import Asked, build
 from ._convert import from_rows
 from ._frames import rows_of
 from ._indexed import IndexedNetwork
 from ._keys import key_ends, to_adjacency
+from ._labels import as_array
 from ._matrices import from_matrices
 from ._networkx import from_graphs, to_graph
 from ._user_tables import as_pandas
+from .content._attaching import described_columns, whole_table
+from .content._content import NODE_VECTORS, GivenContent
 
 
 class Multiplex:
@@ -65,6 +69,11 @@ class Multiplex:
         two_mode: bool | None = None,
         node_table: Any = None,
         day_first: bool | None = None,
+        node_vectors: Any = None,
+        pair_table: Any = None,
+        non_edges: Any = None,
+        node_columns: Any = None,
+        text_model: Any = None,
     ) -> "Multiplex":
         """From (source, target, layer) rows, or a DataFrame with those columns.
 
@@ -91,6 +100,24 @@ class Multiplex:
             A row of attributes for each node, the label first. A column `type` gives node types.
         day_first : bool, optional
             Whether 01/02/2024 is the first of February, where the other dates do not show it.
+        node_vectors : matrix, table, dict, str or Path, optional
+            A vector for each node, dense or sparse. A matrix has a row for each entry of `nodes`,
+            or of the node table; without either, row i is the node i. A DataFrame is indexed by
+            label. A file may be .npy, .npz, .mtx, Parquet or CSV.
+        pair_table : table, str or Path, optional
+            Similarities, distances and the like: the columns source, target and any values, or a
+            square DataFrame with labels along both sides. They are evidence, and never predicted.
+        non_edges : table, iterable of tuples, str, Path or True, optional
+            Pairs that are known to be unlinked: source, target, and a layer unless that holds in
+            all. They are negatives in training, and are never listed. True takes the rows that
+            have 0 in the column `label`.
+        node_columns : dict or str, optional
+            The kind of some columns of the node table, in place of the detected one, such as
+            ``{"title": "text"}`` or ``"title=text,zip=category"``. The kinds are text, tags,
+            vector, latitude, longitude, date, number, category and ignore.
+        text_model : str or Path, optional
+            A sentence-embedding model in the ONNX format, by its Hugging Face name or its folder.
+            Text is then compared by its embeddings as well as by TF-IDF. It needs the extra `text`.
 
         Returns
         -------
@@ -102,7 +129,11 @@ class Multiplex:
         Multiplex.to_frame : The rows of a network.
         """
         table = as_node_table(as_pandas(node_table))
-        asked = Asked(directed, weighted, timed, two_mode, table, day_first)
+        nodes = None if nodes is None else as_array(nodes)
+        content = with_files_read(
+            GivenContent(node_vectors, pair_table, non_edges, node_columns, text_model, nodes)
+        )
+        asked = Asked(directed, weighted, timed, two_mode, table, day_first, content=content)
         return announced(build(from_rows(rows, nodes, layers, asked), asked))
 
     @classmethod
@@ -117,6 +148,11 @@ class Multiplex:
         two_mode: bool | None = None,
         node_table: Any = None,
         day_first: bool | None = None,
+        node_vectors: Any = None,
+        pair_table: Any = None,
+        non_edges: Any = None,
+        node_columns: Any = None,
+        text_model: Any = None,
     ) -> "Multiplex":
         """From a dict or list of graphs, or one graph whose edges have the attribute `layer`.
 
@@ -141,6 +177,8 @@ class Multiplex:
             As in `from_edges`. With True, the nodes' own attributes are the table.
         day_first : bool, optional
             As in `from_edges`.
+        node_vectors, pair_table, non_edges, node_columns, text_model : optional
+            As in `from_edges`.
 
         Returns
         -------
@@ -151,7 +189,10 @@ class Multiplex:
         Multiplex.to_networkx : The graphs of a network.
         """
         table = node_table if isinstance(node_table, bool) else as_node_table(as_pandas(node_table))
-        options = vars(Asked(directed, weighted, timed, two_mode, table, day_first))
+        content = with_files_read(
+            GivenContent(node_vectors, pair_table, non_edges, node_columns, text_model)
+        )
+        options = vars(Asked(directed, weighted, timed, two_mode, table, day_first, None, content))
         return announced(build(*from_graphs(graphs, layer, options)))
 
     @classmethod
@@ -165,6 +206,11 @@ class Multiplex:
         weighted: bool = False,
         two_mode: bool | None = None,
         node_table: Any = None,
+        node_vectors: Any = None,
+        pair_table: Any = None,
+        non_edges: Any = None,
+        node_columns: Any = None,
+        text_model: Any = None,
     ) -> "Multiplex":
         """From a dict or list of adjacency matrices.
 
@@ -183,6 +229,8 @@ class Multiplex:
             first and then the second.
         node_table : table, str or Path, optional
             As in `from_edges`.
+        node_vectors, pair_table, non_edges, node_columns, text_model : optional
+            As in `from_edges`.
 
         Returns
         -------
@@ -192,10 +240,23 @@ class Multiplex:
         --------
         Multiplex.to_scipy : The matrices of a network.
         """
-        asked = Asked(directed, weighted, False, two_mode, as_node_table(as_pandas(node_table)))
+        table = as_node_table(as_pandas(node_table))
+        nodes = None if nodes is None else as_array(nodes)
+        content = with_files_read(
+            GivenContent(node_vectors, pair_table, non_edges, node_columns, text_model, nodes)
+        )
+        asked = Asked(directed, weighted, False, two_mode, table, content=content)
         return announced(build(from_matrices(matrices, nodes, layers, asked), asked))
 
-    def add(self, rows: Any = None, node_table: Any = None) -> "Multiplex":
+    def add(
+        self,
+        rows: Any = None,
+        node_table: Any = None,
+        *,
+        node_vectors: Any = None,
+        pair_table: Any = None,
+        non_edges: Any = None,
+    ) -> "Multiplex":
         """A new network that also has these rows. This one is not changed.
 
         The rows are read as this network's were: with its direction, weights, times and kinds of
@@ -209,6 +270,10 @@ class Multiplex:
         node_table : table, str or Path, optional
             More rows of the node table. A row for a known node replaces that node's values in
             the columns that the row has.
+        node_vectors : matrix, table, dict, str or Path, optional
+            Vectors of new or known nodes: by label, or with a row for each row of `node_table`.
+        pair_table, non_edges : table, str or Path, optional
+            More rows, as in `from_edges`. A pair's new value replaces its old one.
 
         Returns
         -------
@@ -229,7 +294,8 @@ class Multiplex:
             extra, unnamed = read_added_rows(rows, net)
         else:
             extra, unnamed = built_like(net, as_pandas(rows))
-        return announced(added(net, extra, unnamed, table))
+        content = with_files_read(GivenContent(node_vectors, pair_table, non_edges))
+        return announced(added(net, extra, unnamed, table, content))
 
     @property
     def nodes(self) -> tuple[Any, ...]:
@@ -265,8 +331,30 @@ class Multiplex:
     @property
     def node_table(self) -> pd.DataFrame | None:
         """A copy of the node table, with a row for each node by its label, or None."""
-        table = self._indexed.table
-        return None if table is None else table.copy().set_axis(self._node_index())
+        table = whole_table(self._indexed)
+        return None if table is None else table.set_axis(self._node_index())
+
+    @property
+    def node_columns(self) -> dict[str, str]:
+        """How each column of the node table was understood, such as "text" or "category"."""
+        return described_columns(self._indexed)
+
+    @property
+    def node_vectors(self) -> Any:
+        """A copy of the vectors, with a row for each of `nodes`, or None. Sparse ones stay so."""
+        matrix = self._indexed.content.vectors.get(NODE_VECTORS)
+        return None if matrix is None else matrix.copy()
+
+    @property
+    def non_edges(self) -> pd.DataFrame | None:
+        """The pairs that are known to be unlinked, as source, target and layer, or None."""
+        net = self._indexed
+        if net.non_edges is None:
+            return None
+        return rows_of(
+            replace(net, keys=net.non_edges, weights=None, events=None, clock=None),
+            range(len(net.keys)),
+        )
 
     def _node_index(self) -> pd.Index:
         return pd.Index(self._indexed.nodes.values.copy(), name="node", tupleize_cols=False)

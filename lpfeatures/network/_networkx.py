@@ -13,6 +13,7 @@ from ._convert import ONLY_LAYER, Names, by_layer, from_columns
 from ._frames import layer_rows
 from ._indexed import IndexedNetwork
 from ._labels import as_array
+from .content._attaching import whole_table
 
 # A graph attribute in which `to_graph` lists what the graph carries, so that it reads back whole.
 _CARRIES = "lpfeatures"
@@ -26,14 +27,15 @@ def to_graph(net: IndexedNetwork, layer: int) -> Any:
     directed, timed = net.directed[layer], net.events is not None
     graph = getattr(nx, f"{'Multi' * timed}{'Di' * directed}Graph")()
     graph.add_nodes_from(net.nodes.as_tuple)
-    columns = {} if net.table is None else dict(net.table.items())
+    table = whole_table(net)
+    columns = {} if table is None else dict(table.items())
     if net.types is not None:
         columns.setdefault("type", net.types.labels())
         if len(net.types.names) == 2 and net.spaces[layer].two_mode:
             columns["bipartite"] = net.types.codes
     for name, column in columns.items():
         for node, value in zip(net.nodes.as_tuple, column.tolist(), strict=True):
-            if not pd.isna(value):
+            if isinstance(value, np.ndarray) or not pd.isna(value):
                 graph.nodes[node][name] = value
     for row in layer_rows(net, layer).to_dict("records"):
         graph.add_edge(row.pop("source"), row.pop("target"), **row)

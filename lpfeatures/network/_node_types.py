@@ -20,6 +20,7 @@ class Nodes:
     types: np.ndarray | None = None  # each one's type, or None
     table: pd.DataFrame | None = None
     prefixed: bool = False  # the labels have their kind in front, as in user:1
+    table_rows: np.ndarray | None = None  # the node of each row of the table as it was given
 
 
 class EndTypes(NamedTuple):

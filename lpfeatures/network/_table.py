@@ -46,7 +46,8 @@ def join_table(nodes: Nodes, table: pd.DataFrame, notes: list[str]) -> Nodes:
     table = table.set_axis(codes).reindex(range(len(everyone)))
     listed = np.r_[nodes.listed, np.zeros(len(new), bool)]
     listed[codes] = True
-    return Nodes(everyone, listed, _types(nodes, table, codes, notes), table, nodes.prefixed)
+    types, rows = _types(nodes, table, codes, notes), codes[pd.factorize(texts)[0]]
+    return Nodes(everyone, listed, types, table, nodes.prefixed, rows)
 
 
 def _tidy(table: Any) -> pd.DataFrame:
@@ -68,10 +69,16 @@ def _tidy(table: Any) -> pd.DataFrame:
     if twice := [name for name in names if names.count(name) > 1]:
         raise InputError(f"The node table has two columns named {twice[0]!r}. Rename one.")
     table = table.set_axis(names, axis=1).reset_index(drop=True)
-    for name, column in table.items():
-        if column.dtype == object and not all(map(pd.api.types.is_hashable, column)):
-            table[name] = [x if pd.api.types.is_hashable(x) else str(x) for x in column]
+    if "type" in table:
+        table["type"] = _comparable(table["type"])
     return table
+
+
+def _comparable(column: pd.Series) -> pd.Series:
+    """With lists and the like as text."""
+    if column.dtype != object or all(map(pd.api.types.is_hashable, column)):
+        return column
+    return column.map(lambda x: x if pd.api.types.is_hashable(x) else str(x))
 
 
 def _are_few(types: pd.Series) -> bool:
@@ -108,7 +115,9 @@ def _first_rows(table: pd.DataFrame, texts: np.ndarray, notes: list[str]) -> np.
     again = pd.Series(texts).duplicated().to_numpy()
     if again.any():
         for name, column in table.items():
-            repeats = pd.DataFrame({"node": texts, "value": column}).duplicated().to_numpy()
+            repeats = (
+                pd.DataFrame({"node": texts, "value": _comparable(column)}).duplicated().to_numpy()
+            )
             if (clash := np.flatnonzero(again & ~repeats)).size:
                 node = texts[clash[0]]
                 values = column.iloc[[np.argmax(texts == node), clash[0]]].tolist()

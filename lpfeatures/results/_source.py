@@ -16,7 +16,8 @@ _LAYOUT = (
     *("format", "columns", "encoding", "delimiter", "sheet", "day_first"),
     *("separator", "time_format", "read_as"),
 )
-READING = (*_LAYOUT, "names", "directed", "weighted", "timed", "two_mode", "node_table")
+_CONTENT = ("node_table", "node_vectors", "pair_table", "non_edges", "node_columns", "text_model")
+READING = (*_LAYOUT, "names", "directed", "weighted", "timed", "two_mode", *_CONTENT)
 
 _NAMED = (*DATASETS, SYNTHETIC)
 

@@ -9,6 +9,7 @@ from ._two_mode import TwoModeFamily
 from ._weights import WeightFamily
 from .attributes._affinity import AffinityFamily
 from .attributes._columns import AttributeFamily
+from .content._family import ContentFamily
 from .factors._family import FactorFamily
 from .patterns._columns import PatternFamily
 from .structure._families import ComponentFamily, ExtraFamily, HeuristicFamily
@@ -31,6 +32,7 @@ FAMILIES: dict[str, Family] = {
         CollaborativeFamily(),
         AffinityFamily(),
         SimilarityFamily(),
+        ContentFamily(),
         PatternFamily(),
         FactorFamily(),
     )

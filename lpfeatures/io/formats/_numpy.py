@@ -20,7 +20,7 @@ _CSR = ("data", "indices", "indptr", "shape")
 def read(source: Source) -> Edges:
     with parsing("a NumPy file"):
         try:
-            arrays = _arrays(source.data)
+            arrays = stored_arrays(source.data)
         except ValueError as error:
             if "pickle" not in str(error):
                 raise
@@ -31,7 +31,7 @@ def read(source: Source) -> Edges:
     return array_edges(arrays, source, first=0)
 
 
-def _arrays(data: bytes) -> dict[str, Any]:
+def stored_arrays(data: bytes) -> dict[str, Any]:
     if not data.startswith(b"PK"):
         return {"array": np.lib.format.read_array(io.BytesIO(data), allow_pickle=False)}
     with zipfile.ZipFile(io.BytesIO(data)) as archive:

@@ -54,6 +54,26 @@ def table(source: Source) -> Table:
     return Table.of_columns(chunked, lines, unit="Row", headed=True, clocks=clocks, notes=notes)
 
 
+def typed_frame(data: bytes, only_vectors: bool = False) -> pd.DataFrame:
+    """The columns of a Parquet file in their own types: all, or those with lists of numbers."""
+    import pyarrow.parquet as pq
+
+    with parsing("Parquet"):
+        file = pq.ParquetFile(pa.BufferReader(data))
+        groups = map(file.metadata.row_group, range(file.num_row_groups))
+        _limits.check_size(sum(group.total_byte_size for group in groups))
+        if not only_vectors:
+            return file.read().to_pandas()
+        names = [x.name for x in file.schema_arrow if _holds_vectors(x.type)]
+        return file.read(names).to_pandas(ignore_metadata=True)
+
+
+def _holds_vectors(kind: pa.DataType) -> bool:
+    if not isinstance(kind, pa.ListType | pa.LargeListType | pa.FixedSizeListType):
+        return False
+    return pa.types.is_floating(kind.value_type) or pa.types.is_integer(kind.value_type)
+
+
 def _clock(kind: pa.DataType) -> Clock | None:
     """What the text of a column of times does not say: its zone, or that it counts seconds."""
     if pa.types.is_timestamp(kind) and kind.tz:

@@ -13,6 +13,7 @@ from ...network._labels import Labels, as_array
 from ...network._pairs import PairSpace
 from ...network._times import Clock
 from ._checks import Arrays, require, tuples
+from ._content import restored_content, stored_content
 
 
 def stored(net: IndexedNetwork) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
@@ -40,6 +41,8 @@ def stored(net: IndexedNetwork) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     for layer, rows in enumerate(net.events or ()):
         if rows is not None:
             arrays |= {f"events_{layer}_{name}": x for name, x in rows._asdict().items()}
+    entries, more = stored_content(net)
+    header, arrays = header | entries, arrays | more
     masks = {"born": net.born, "known": net.known}
     return header, arrays | {name: x for name, x in masks.items() if x is not None}
 
@@ -75,6 +78,7 @@ def restored(header: dict[str, Any], arrays: Arrays) -> IndexedNetwork:
         more["events"] = tuple(_events(arrays, layer, part) for layer, part in enumerate(keys))
     if "known" in arrays:
         more["known"] = arrays["known"].astype(bool).reshape(n)
+    more |= restored_content(header, arrays, spaces)
     return IndexedNetwork(nodes, layers, keys, spaces=spaces, **more)
 
 

@@ -14,7 +14,7 @@ from ...._runtime import Memo
 from ....network._indexed import IndexedNetwork
 from ..._meaning import Input, Named
 from .._family import RANKER, Family, State, Visible
-from ._encoding import has_attributes
+from ._encoding import has_plain_attributes
 
 _EVIDENCE = "the nodes' attributes"
 _BINS = 5  # of a number. More follow its shape, with fewer edges in each
@@ -87,7 +87,7 @@ class AffinityFamily(Family):
     describes_new_nodes = True
 
     def suits(self, net: IndexedNetwork) -> bool:
-        return has_attributes(net)
+        return has_plain_attributes(net)
 
     def derive(self, visible: Visible, state: State) -> Affinity:
         return Affinity(visible)

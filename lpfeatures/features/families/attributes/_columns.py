@@ -18,6 +18,7 @@ from ._encoding import (
     Encoding,
     category_codes,
     has_attributes,
+    has_plain_attributes,
     is_category,
     learn_encoding,
     numbers_of,
@@ -201,7 +202,12 @@ class AttributeFamily(Family):
     lacking = "no node attributes. Give it a node_table (--node-table FILE)"
 
     def suits(self, net: IndexedNetwork) -> bool:
-        return has_attributes(net)
+        return has_plain_attributes(net)
+
+    def require(self, net: IndexedNetwork) -> None:
+        """Any table gives columns on request, though those of text say little."""
+        if not has_attributes(net):
+            super().require(net)
 
     def learn(self, net: IndexedNetwork, settings: Settings) -> State:
         if net.table is not None and (note := unusable_note(net.table, net)):

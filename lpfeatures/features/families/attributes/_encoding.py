@@ -8,6 +8,7 @@ from pandas.api import types
 
 from ...._errors import InputError
 from ....network._indexed import IndexedNetwork
+from ....network.content._kinds import column_kinds
 from ..._names import safe_names
 
 Encoding = dict[str, Any]  # of one column, in values that JSON can hold
@@ -17,11 +18,26 @@ _MOST_FLAGGED, _LEAST_FLAGGED_SHARE = 8, 0.02
 _MOST_CODES = 12  # a column of so few whole numbers may well be a category in disguise
 _HUGE = 1e15  # beyond it numbers grow by their logarithm, so that 32 bits hold their squares
 _LEAST_SHARED = 0.05  # of a category's nodes must share their value with another node
+_ALL_DIFFER = "nearly all of its values differ, and they are not numbers"
+_NAMES = ("name", "title", "label")
 
 
 def has_attributes(net: IndexedNetwork) -> bool:
     """A table that only gives the types says nothing that the admissible pairs do not."""
     return net.table is not None and any(x != "type" or net.types is None for x in net.table)
+
+
+def has_plain_attributes(net: IndexedNetwork) -> bool:
+    """Whether some attribute is more than text or tags that only the family `content` can use."""
+    table = pd.DataFrame() if net.table is None else net.table
+    return any(
+        (x != "type" or net.types is None) and not (_is_content(x, net) and why_unusable(table[x]))
+        for x in table
+    )
+
+
+def _is_content(label: str, net: IndexedNetwork) -> bool:
+    return column_kinds(net)[label] in ("text", "tags")
 
 
 def why_unusable(column: pd.Series) -> str:
@@ -32,20 +48,24 @@ def why_unusable(column: pd.Series) -> str:
     if len(given) == len(column) and given.astype(str).nunique() == 1:
         return "it has one value throughout"
     if as_numbers(column) is None and _as_labels(given).duplicated(False).mean() < _LEAST_SHARED:
-        return "nearly all of its values differ, and they are not numbers"
+        return _ALL_DIFFER
     return ""
 
 
 def unusable_note(table: pd.DataFrame, net: IndexedNetwork) -> str:
     """Names the columns that give no usable feature. Empty if there are none."""
-    reasons = {x: why_unusable(table[x]) for x in table if x != "type" or net.types is None}
+    plain = (x for x in table if (x != "type" or net.types is None) and not _is_content(x, net))
+    reasons = {x: why_unusable(table[x]) for x in plain}
+    # Reasons call the nodes by such a column.
+    reasons = {x: y for x, y in reasons.items() if y != _ALL_DIFFER or x.lower() not in _NAMES}
     named = [f"{label!r} ({reason})" for label, reason in reasons.items() if reason]
     if not named:
         return ""
     more = f"; and {len(named) - 5:,} more" if len(named) > 5 else ""
     return (
         f"These columns of the node table give no usable feature: {'; '.join(named[:5])}{more}. "
-        "Features come from categories that nodes share, and from numbers and dates."
+        "Features come from categories that nodes share, and from numbers, dates, text and tags. "
+        "To have a column read as text or tags, name it in node_columns= (--node-columns)."
     )
 
 

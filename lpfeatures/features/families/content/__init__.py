@@ -1,0 +1,1 @@
+"""Features from text, tags, vectors, places, dates and pair tables."""
