@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
+from scipy import sparse
 
 from ...._runtime import Memo, kernel
 from ....network._keys import key_ends
@@ -11,7 +12,7 @@ from ..._ends import by_end
 from ..._meaning import Named
 from .._family import State, Visible
 from .._neighbours import most_similar, neighbour_columns
-from .._proposals import Query, best_partners
+from .._proposals import Query, best_listed, best_partners
 from ._smoothing import smoothing_matrix
 from ._source import Name, Source, listed
 
@@ -68,7 +69,10 @@ class ContentColumns:
         size = max(_SCORES_A_BLOCK // len(nodes), 1)
         for start in range(0, len(out) if searches else 0, size):
             part = query.part(rows := slice(start, start + size))
-            lists = [best_partners(part, scores(part.nodes), nodes) for scores in searches]
+            lists = [
+                best_listed(part, x) if sparse.issparse(x) else best_partners(part, x, nodes)
+                for x in (scores(part.nodes) for scores in searches)
+            ]
             _first_different(np.dstack(lists).reshape(len(part.nodes), -1), len(nodes), out[rows])
         return out
 

@@ -58,12 +58,7 @@ class PairValues(Source):
 
     def searches(self, incoming: bool) -> Iterator[Search]:
         ranks = self.memo("turned", self._ranks.T.tocsr) if incoming else self._ranks
-
-        def scores(nodes: np.ndarray) -> np.ndarray:
-            found = ranks[nodes].toarray()
-            return np.where(found > 0, found, -np.inf)
-
-        yield scores
+        yield lambda nodes: ranks[nodes]
 
     def sentence(self, u: int, v: int) -> str:
         start, stop = self._ranks.indptr[u : u + 2]

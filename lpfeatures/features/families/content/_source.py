@@ -12,8 +12,8 @@ from ..._meaning import Input, Named
 from .._family import State
 
 Name = Callable[[int], str]  # from a node's position to how a sentence calls it
-# From some nodes to a row of scores for each, with a column for every node.
-Search = Callable[[np.ndarray], np.ndarray]
+# From some nodes to a row of scores for each, with a column for every node. It may be sparse.
+Search = Callable[[np.ndarray], Any]
 
 
 class Source:

@@ -103,14 +103,7 @@ class Terms(Source):
         rare = np.bincount(weights.indices, minlength=weights.shape[1]) <= _MOST_SEARCHED
         weights = weights[:, np.flatnonzero(rare)]
         having = weights.T.tocsr()
-
-        def scores(nodes: np.ndarray) -> np.ndarray:
-            shared = (weights[nodes] @ having).tocoo()
-            found = np.full(shared.shape, -np.inf, np.float32)
-            found[shared.coords] = shared.data
-            return found
-
-        return scores
+        return lambda nodes: weights[nodes] @ having
 
     def sentence(self, u: int, v: int) -> str:
         shared = self._weights[[u]].multiply(self._weights[[v]]).tocoo()

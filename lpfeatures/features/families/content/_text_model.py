@@ -141,9 +141,10 @@ class _Model:
 
         with self._loading():
             if self._session is None:
-                self._tokenizer = tokenizers.Tokenizer.from_file(str(self._words))
-                self._tokenizer.no_padding()
-                self._tokenizer.enable_truncation(self._tokens)
+                tokenizer = tokenizers.Tokenizer.from_file(str(self._words))
+                tokenizer.padding = None
+                tokenizer.truncation = tokenizers.Truncation(max_length=self._tokens)
+                self._tokenizer = tokenizer.compile()
                 options = onnxruntime.SessionOptions()
                 options.intra_op_num_threads = core_count(None)
                 self._session = onnxruntime.InferenceSession(
