@@ -4,8 +4,8 @@
 
 Each learner gets the same examples and features. The figure is top-k accuracy with a quarter of
 every layer hidden; for a timed network, that of the forecaster at the latest cut. Beside it stand
-the CPU seconds to fit and to rank. LightGBM's settings are the better of two on seed 1 of four networks,
-and a network with 5,000 edges or more gets the other, with larger trees.
+the CPU seconds to fit and to rank. LightGBM's settings are the better of two on seed 1 of three
+small networks. A network with 5,000 edges or more gets the other, which has larger trees.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""The public splits that `benchmark_lists.py` measures on. They need LPFEATURES_DATA."""
+"""The networks that `benchmark_lists.py` measures on. The public ones need LPFEATURES_DATA."""
 
 import gzip
 import os
@@ -76,3 +76,22 @@ def plain_split(name: str, seed: int) -> tuple[lp.Multiplex, np.ndarray, np.ndar
     pairs = pairs[(pairs[:, 0] != pairs[:, 1]) & ~np.isin(pairs @ [n, 1], edges @ [n, 1])]
     rows = pd.DataFrame(edges[hidden:], columns=ENDS)
     return lp.Multiplex.from_edges(rows, nodes=range(n)), edges[:hidden], pairs
+
+
+def grouped(edges: int, two_mode: bool) -> lp.Multiplex:
+    """A node for every ten edges, in groups of 100. A fifth of the edges lead anywhere."""
+    rng, n = np.random.default_rng(0), edges // 10
+    u, skewed = rng.integers(n, size=edges), rng.random(edges) ** 2
+    v = np.where(rng.random(edges) < 0.8, u // 100 * 100 + 100 * skewed, n * skewed).astype(int)
+    ends = (u // 2, n + v // 2) if two_mode else (u, v)
+    return lp.Multiplex.from_edges(
+        pd.DataFrame(dict(zip(ENDS, ends, strict=True))), two_mode=two_mode
+    )
+
+
+def with_a_hub() -> lp.Multiplex:
+    """60,000 nodes in groups of 50, and one that links to 50,000 of them."""
+    rng = np.random.default_rng(0)
+    u = rng.integers(60_000, size=120_000)
+    v = np.r_[u // 50 * 50 + rng.integers(50, size=len(u)), rng.choice(60_000, 50_000, False)]
+    return lp.Multiplex.from_edges(pd.DataFrame({"source": np.pad(u, (0, 50_000)), "target": v}))

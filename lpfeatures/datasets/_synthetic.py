@@ -75,7 +75,17 @@ def make_multiplex(
     two_mode : bool
         The first half of the nodes have the type "user" and the rest "item". They arrive in
         turns, and each links only to the other type.
-    random_state : int, Generator, RandomState or None
+    random_state : int, generator or None
+        Seeds the network.
+
+    Returns
+    -------
+    Multiplex
+
+    See Also
+    --------
+    load_dataset : Public networks.
+    layer_correlation : Measures the correlation between layers.
 
     Examples
     --------

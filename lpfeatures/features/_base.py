@@ -98,7 +98,18 @@ class PairTransformer(PairStep):
     def fit(self, X: Any, y: Any = None, groups: Any = None) -> Self:
         """Take the target layer to be the pairs of X with y = 1, or else the stored layer.
 
-        `groups` matters to `fit_transform` alone.
+        Parameters
+        ----------
+        X : array-like or table of shape (p, 2)
+            Pairs of node labels. A further column `time` has each row scored on its past.
+        y : array-like of shape (p,), optional
+            1 for an edge and 0 for a non-edge.
+        groups : array-like of shape (p,), optional
+            Matters to `fit_transform` alone.
+
+        Returns
+        -------
+        self
         """
         self._fit(X, y)
         return self
@@ -106,8 +117,20 @@ class PairTransformer(PairStep):
     def fit_transform(self, X: Any, y: Any = None, groups: Any = None) -> Any:
         """Fit, and give each fold of X its features from the layer without that fold's edges.
 
-        This differs from ``fit(X, y).transform(X)``, where each edge would see itself. `groups`
-        goes to a `cv` such as `GroupKFold`. Without it, each different pair is a group.
+        This differs from ``fit(X, y).transform(X)``, where each edge would see itself.
+
+        Parameters
+        ----------
+        X : array-like or table of shape (p, 2)
+            Pairs of node labels. A further column `time` has each row scored on its past.
+        y : array-like of shape (p,), optional
+            1 for an edge and 0 for a non-edge.
+        groups : array-like of shape (p,), optional
+            For a `cv` such as `GroupKFold`. Without it, each different pair is a group.
+
+        Returns
+        -------
+        array of shape (p, n_columns)
         """
         rows = self._fit(X, y)
         if rows.time is not None or self.cv is None:
@@ -121,7 +144,17 @@ class PairTransformer(PairStep):
         return columns.compute(rows.u, rows.v, parts)
 
     def transform(self, X: Any) -> Any:
-        """The features of the pairs X on the layer as fitted, of shape (len(X), n_columns)."""
+        """The features of the pairs X on the layer as fitted.
+
+        Parameters
+        ----------
+        X : array-like or table of shape (p, 2)
+            Pairs of node labels. A further column `time` has each row scored on its past.
+
+        Returns
+        -------
+        array of shape (p, n_columns)
+        """
         columns, graph = self._state()
         rows = self._pairs(X, self._fitted[0])
         check_columns(self, X)
@@ -137,7 +170,13 @@ class PairTransformer(PairStep):
         return self._as_fitted(rows)
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
-        """The names of the columns. They do not depend on `input_features`."""
+        """The names of the columns.
+
+        Parameters
+        ----------
+        input_features : array-like of str, optional
+            Ignored, since the names do not depend on those of X.
+        """
         return np.array(self._state()[0].names(), dtype=object)
 
     def _as_fitted(self, rows: PairRows) -> np.ndarray:

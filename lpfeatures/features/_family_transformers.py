@@ -12,8 +12,45 @@ class ExtraFeatures(FamilyTransformer, CorrelatedTransformer):
     """Degrees, walks of three steps, scores on the union of layers, and regressions between layers.
 
     These are the inputs of `LinkRanker` that the paper does not have. Join them to one of its sets
-    with scikit-learn's `make_union`. The parameters, and the protection from leaks, are those of
+    with scikit-learn's `make_union`. Edges are hidden as in
     `AllFeatures`: a hidden edge is also absent from the union, the degrees and the regressions.
+
+    Parameters
+    ----------
+    network : Multiplex
+        Gives the nodes and the other layers.
+    layer : label
+        The target layer.
+    heuristics : names, optional
+        The monoplex scores to use. By default the paper's eight. `AllFeatures` lists the names.
+    correlations : names or dict, default=("edge", "degree")
+        The properties by which layers are compared. See `layer_correlation`.
+    beta : "auto" or float, default="auto"
+        Katz's damping. "auto" is half its limit in each layer.
+    alpha : float, default=0.85
+        The probability that rooted PageRank's walk goes on.
+    threshold : float, optional
+        Ignore a layer whose overlap with the target is below chance plus this many standard
+        deviations.
+    null : {"er", "degree"}, default="er"
+        Chance for `threshold`: a uniformly random layer, or one with the same expected degrees.
+    paths : {"auto", "exact", "approximate"}, default="auto"
+        How katz and rpr are computed. "auto" is exact where that is affordable.
+    scores : dict, optional
+        Scores of your own to add, by name: functions ``f(adjacency, u, v)``.
+    cv : int, splitter, list of (train, test) rows, or None, default=5
+        The folds of `fit_transform`. None turns cross-fitting off.
+    target_edges : {"y", "network"}, default="y"
+        Whether the target layer is made of the pairs with y = 1, or is the stored one.
+    random_state : int, generator or None, default=0
+        Seeds the folds.
+    n_jobs : int, optional
+        Threads. By default all cores, or inside a joblib worker its share of them.
+
+    See Also
+    --------
+    AllFeatures : The paper's features, and how edges are hidden.
+    LinkRanker : A model that uses these features.
 
     Examples
     --------
@@ -42,7 +79,26 @@ class DirectionFeatures(HidingTransformer):
     - Each end's out- and in-degree, here and in the other layers.
 
     For an undirected target layer each column comes as the `_low` and the `_high` of both ways
-    round. The parameters, and the protection from leaks, are those of `AllFeatures`.
+    round. Edges are hidden as in `AllFeatures`.
+
+    Parameters
+    ----------
+    network : Multiplex
+        Gives the nodes and the other layers.
+    layer : label
+        The target layer.
+    cv : int, splitter, list of (train, test) rows, or None, default=5
+        The folds of `fit_transform`. None turns cross-fitting off.
+    target_edges : {"y", "network"}, default="y"
+        Whether the target layer is made of the pairs with y = 1, or is the stored one.
+    random_state : int, generator or None, default=0
+        Seeds the folds.
+    n_jobs : int, optional
+        Threads. By default all cores, or inside a joblib worker its share of them.
+
+    See Also
+    --------
+    AllFeatures : The paper's features, and how edges are hidden.
 
     Examples
     --------
@@ -64,8 +120,27 @@ class WeightFeatures(HidingTransformer):
     - `weight__lunch`: the pair's weight in that layer. In a directed layer, also the reverse's.
 
     A weight w counts as sign(w) ln(1 + |w| / g), where g is the geometric mean size of its layer's
-    weights. The parameters, and the protection from leaks, are those of `AllFeatures`: a hidden
+    weights. Edges are hidden as in `AllFeatures`: a hidden
     edge takes its weight with it, out of g too.
+
+    Parameters
+    ----------
+    network : Multiplex
+        Gives the nodes and the other layers.
+    layer : label
+        The target layer.
+    cv : int, splitter, list of (train, test) rows, or None, default=5
+        The folds of `fit_transform`. None turns cross-fitting off.
+    target_edges : {"y", "network"}, default="y"
+        Whether the target layer is made of the pairs with y = 1, or is the stored one.
+    random_state : int, generator or None, default=0
+        Seeds the folds.
+    n_jobs : int, optional
+        Threads. By default all cores, or inside a joblib worker its share of them.
+
+    See Also
+    --------
+    AllFeatures : The paper's features, and how edges are hidden.
 
     Examples
     --------
@@ -94,8 +169,28 @@ class TemporalFeatures(HidingTransformer):
       `follows_`, which weighs each layer by how often a link here has followed it.
     - `ra` and `l3` on the decayed links.
 
-    The parameters are those of `AllFeatures`. `cv` and `target_edges` matter only to rows without
-    a time.
+    `cv` and `target_edges` matter only to rows without a time.
+
+    Parameters
+    ----------
+    network : Multiplex
+        Gives the nodes and the other layers.
+    layer : label
+        The target layer.
+    cv : int, splitter, list of (train, test) rows, or None, default=5
+        The folds of `fit_transform`. None turns cross-fitting off.
+    target_edges : {"y", "network"}, default="y"
+        Whether the target layer is made of the pairs with y = 1, or is the stored one.
+    random_state : int, generator or None, default=0
+        Seeds the folds.
+    n_jobs : int, optional
+        Threads. By default all cores, or inside a joblib worker its share of them.
+
+    See Also
+    --------
+    AllFeatures : The paper's features, and how edges are hidden.
+    make_future_pairs : X and y with times.
+    LinkForecaster : A model that uses these features.
 
     Examples
     --------

@@ -52,7 +52,35 @@ class CorrelatedTransformer(PairTransformer):
 class MonoplexFeatures(PairTransformer):
     """The raw monoplex scores in every layer: 8 columns a layer, named like `cn__lunch`.
 
-    The parameters are those of `AllFeatures`, less `correlations`, `threshold` and `null`.
+    Parameters
+    ----------
+    network : Multiplex
+        Gives the nodes and the other layers.
+    layer : label
+        The target layer.
+    heuristics : names, optional
+        The monoplex scores to use. By default the paper's eight. `AllFeatures` lists the names.
+    beta : "auto" or float, default="auto"
+        Katz's damping. "auto" is half its limit in each layer.
+    alpha : float, default=0.85
+        The probability that rooted PageRank's walk goes on.
+    paths : {"auto", "exact", "approximate"}, default="auto"
+        How katz and rpr are computed. "auto" is exact where that is affordable.
+    scores : dict, optional
+        Scores of your own to add, by name: functions ``f(adjacency, u, v)``.
+    cv : int, splitter, list of (train, test) rows, or None, default=5
+        The folds of `fit_transform`. None turns cross-fitting off.
+    target_edges : {"y", "network"}, default="y"
+        Whether the target layer is made of the pairs with y = 1, or is the stored one.
+    random_state : int, generator or None, default=0
+        Seeds the folds.
+    n_jobs : int, optional
+        Threads. By default all cores, or inside a joblib worker its share of them.
+
+    See Also
+    --------
+    AllFeatures : The paper's features, and how edges are hidden.
+    MultiplexFeatures : The paper's multiplex heuristics.
     """
 
     def _columns(self, scorer: Scorer, layer: int) -> ColumnSource:
@@ -62,7 +90,42 @@ class MonoplexFeatures(PairTransformer):
 class MultiplexFeatures(CorrelatedTransformer):
     """CWC, CWH and CCWH: 34 columns, named like `cwc_e` and `ccwh_d_ra`.
 
-    The parameters are those of `AllFeatures`.
+    Parameters
+    ----------
+    network : Multiplex
+        Gives the nodes and the other layers.
+    layer : label
+        The target layer.
+    heuristics : names, optional
+        The monoplex scores to use. By default the paper's eight. `AllFeatures` lists the names.
+    correlations : names or dict, default=("edge", "degree")
+        The properties by which layers are compared. See `layer_correlation`.
+    beta : "auto" or float, default="auto"
+        Katz's damping. "auto" is half its limit in each layer.
+    alpha : float, default=0.85
+        The probability that rooted PageRank's walk goes on.
+    threshold : float, optional
+        Ignore a layer whose overlap with the target is below chance plus this many standard
+        deviations.
+    null : {"er", "degree"}, default="er"
+        Chance for `threshold`: a uniformly random layer, or one with the same expected degrees.
+    paths : {"auto", "exact", "approximate"}, default="auto"
+        How katz and rpr are computed. "auto" is exact where that is affordable.
+    scores : dict, optional
+        Scores of your own to add, by name: functions ``f(adjacency, u, v)``.
+    cv : int, splitter, list of (train, test) rows, or None, default=5
+        The folds of `fit_transform`. None turns cross-fitting off.
+    target_edges : {"y", "network"}, default="y"
+        Whether the target layer is made of the pairs with y = 1, or is the stored one.
+    random_state : int, generator or None, default=0
+        Seeds the folds.
+    n_jobs : int, optional
+        Threads. By default all cores, or inside a joblib worker its share of them.
+
+    See Also
+    --------
+    AllFeatures : The paper's features, and how edges are hidden.
+    layer_correlation : The weights that the heuristics give to the layers.
     """
 
     def _columns(self, scorer: Scorer, layer: int) -> ColumnSource:
@@ -121,6 +184,12 @@ class AllFeatures(CorrelatedTransformer):
     ----------
     paths_ : "exact" or "approximate"
         How katz and rpr are computed on the fitted layers.
+
+    See Also
+    --------
+    make_pairs : Balanced X and y for a layer.
+    MonoplexFeatures, MultiplexFeatures : The two parts on their own.
+    FunctionFeatures : Features of your own, with the same protection from leaks.
 
     Examples
     --------

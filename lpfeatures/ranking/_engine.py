@@ -9,7 +9,7 @@ import numpy as np
 from .._errors import InputError
 from .._progress import Report
 from .._runtime import serial_blas, thread_map
-from ..network._keys import distinct, key_ends, pair_keys
+from ..network._keys import contains, distinct, key_ends, pair_keys
 from ._cells import by_layer
 from ._fit import Fitted
 from ._score_cache import ScoreCache
@@ -190,6 +190,8 @@ class Engine:
                 scores -= self.handicap(*block)
             if not self.fitted.task.lists_known:
                 scores[scorer.present(keys)[:, layers].T.nonzero()] = -np.inf
+            for row, layer in enumerate(layers if self.net.non_edges is not None else ()):
+                scores[row, contains(scorer.network.non_edges_of(layer), keys)] = -np.inf
             if scorer.directed:
                 scores[undirected & np.greater(*block)] = -np.inf
             report(next(done) / len(blocks))

@@ -1,6 +1,6 @@
 """Training examples: what a task's rounds ask to find, and a sample of the rest."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,6 +21,7 @@ _MOST_ROWS = 400_000
 _LEAST_RATE, _MOST_RATE = 0.2, 6.0
 # Found edges that a round keeps as examples. More cost time, and no longer move the weights.
 _MOST_FOUND = 100_000
+_MOST_KNOWN = 100_000  # the same for known non-edges, over all rounds
 
 
 @dataclass(frozen=True)
@@ -47,13 +48,14 @@ def make_examples(
         inputs = inputs_of(exercise.visible)
         layer, key, weight = task.non_edges(inputs, exercise, rate, rng)
         absent = _absent(task, exercise, layer, key)
-        found = _found(exercise, rng)
+        known = _sampled(_known_non_edges(exercise), _MOST_KNOWN // len(rounds), rng)
+        found = _sampled(exercise.found, _MOST_FOUND, rng)
         layer, key, weight = (
-            np.r_[ours[absent], theirs]
-            for ours, theirs in zip((layer, key, weight), found, strict=True)
+            np.r_[ours[absent], given, theirs]
+            for ours, given, theirs in zip((layer, key, weight), known, found, strict=True)
         )
         if len(key):
-            is_found = np.arange(len(key)) >= absent.sum()
+            is_found = np.arange(len(key)) >= len(key) - len(found[1])
             parts.append((np.full(len(key), number), layer, key, is_found, weight))
             meanings = list(inputs.meanings.values())
             values.append(inputs.at(layer, key))
@@ -65,14 +67,25 @@ def make_examples(
     return Examples(cells, meanings, np.concatenate(values, axis=1))
 
 
-def _found(exercise: Round, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Layers, keys and weights of what is to be found. Only the largest layers are sampled."""
-    sizes = np.array([len(keys) for keys in exercise.found])
-    kept = np.minimum(sizes, np.ceil(_MOST_FOUND * np.sqrt(sizes) / max(np.sqrt(sizes).sum(), 1)))
-    kept = sizes if sizes.sum() <= _MOST_FOUND else kept.astype(int)
+def _known_non_edges(exercise: Round) -> list[np.ndarray]:
+    """Those that the user gave. Each is a negative example in every round that admits it."""
+    given = map(exercise.visible.non_edges_of, range(len(exercise.spaces)))
+    return [
+        x[space.admits(*key_ends(x, space.n))]
+        for x, space in zip(given, exercise.spaces, strict=True)
+    ]
+
+
+def _sampled(
+    layers: Sequence[np.ndarray], most: int, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Layers, keys and weights of about `most` of the layers' keys. Large layers lose most."""
+    sizes = np.array([len(keys) for keys in layers])
+    kept = np.minimum(sizes, np.ceil(most * np.sqrt(sizes) / max(np.sqrt(sizes).sum(), 1)))
+    kept = sizes if sizes.sum() <= most else kept.astype(int)
     keys = [
         keys if count == len(keys) else rng.choice(keys, count, replace=False)
-        for keys, count in zip(exercise.found, kept, strict=True)
+        for keys, count in zip(layers, kept, strict=True)
     ]
     layer = np.repeat(np.arange(len(keys)), kept)
     return layer, np.concatenate(keys), (sizes / np.maximum(kept, 1))[layer]
@@ -86,6 +99,7 @@ def _absent(task: Task, exercise: Round, layer: np.ndarray, key: np.ndarray) -> 
         absent[rows] = space.admits(*key_ends(keys, space.n)) & ~contains(
             exercise.found[each], keys
         )
+        absent[rows] &= ~contains(exercise.visible.non_edges_of(each), keys)
         if not task.lists_known:
             absent[rows] &= ~contains(exercise.visible.keys[each], keys)
     return absent

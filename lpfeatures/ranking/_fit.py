@@ -18,8 +18,8 @@ from ..features.families._table import FAMILIES
 from ..heuristics._monoplex import SCORES
 from ..heuristics._options import ScoreOptions
 from ..network._indexed import IndexedNetwork
-from ..network._keys import key_ends
-from ._cells import Cells
+from ..network._keys import contains, key_ends
+from ._cells import Cells, by_layer
 from ._examples import make_examples
 from ._inputs import FittedFamily, Inputs
 from ._selection import with_optional_families
@@ -171,6 +171,11 @@ def _fit(job: _Job, task: Task, report: Report) -> Fitted:
     model, out_of_fold = train(
         cells, examples.inputs, examples.values, recipe, job.learner, seed, job.threads
     )
+    if net.non_edges is not None:  # they are never listed, so they say nothing about a list
+        listable = np.ones(len(cells.key), bool)
+        for layer, rows in by_layer(cells.layer):
+            listable[rows] = ~contains(as_scored(net).non_edges_of(layer), cells.key[rows])
+        cells, out_of_fold = cells.rows(listable), out_of_fold[listable]
     calibration = task.calibration(cells, out_of_fold).after(model.calibration)
     # Ties are broken at random, because the hidden edges are listed apart from the rest.
     luck = np.random.default_rng(seed).random(len(out_of_fold))

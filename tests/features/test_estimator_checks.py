@@ -1,16 +1,27 @@
 """scikit-learn's own checks. Most feed in random numbers, which are no pairs of node labels."""
 
+import pickle
 import zlib
 
 import numpy as np
+import pandas as pd
 import pytest
 import sklearn
+from sklearn.base import clone
+from sklearn.exceptions import NotFittedError
 from sklearn.utils.estimator_checks import estimator_checks_generator
+from sklearn.utils.validation import check_is_fitted
 
 import lpfeatures as lp
 from tests import networks
 
-NET = networks.related(n=20)
+ROWS = networks.related(n=20).to_frame()
+TABLE = pd.DataFrame(
+    {"id": range(20), "age": range(20), "about": ["red wine list", "green tea pot"] * 10}
+)
+NET = networks.timed(
+    ROWS.assign(time=ROWS.index, weight=2), directed=True, weighted=True, node_table=TABLE
+)
 
 NOT_PAIRS = dict.fromkeys(
     [
@@ -66,13 +77,36 @@ def checks(estimator, wanted):
             yield pytest.param(instance, check, id=f"{type(estimator).__name__}-{name}")
 
 
-KINDS = [lp.MonoplexFeatures, lp.MultiplexFeatures, lp.AllFeatures, lp.ExtraFeatures]
+def no_gap(network, layer, pairs):
+    return np.zeros(len(pairs))
+
+
+TRANSFORMERS = [
+    getattr(lp, name)(NET, "L1", *[no_gap] * (name == "FunctionFeatures"))
+    for name in lp.__all__
+    if name.endswith("Features")
+]
+# A ranker is fitted on a network, so only the checks that fit nothing apply to it.
+WITHOUT_DATA = {
+    "check_do_not_raise_errors_in_init_or_set_params",
+    "check_estimator_cloneable",
+    "check_estimator_repr",
+    "check_estimator_tags_renamed",
+    "check_get_params_invariance",
+    "check_mixin_order",
+    "check_no_attributes_set_in_init",
+    "check_parameters_default_constructible",
+    "check_set_params",
+    "check_valid_tag_types",
+}
 CASES = [
     *(
         case
-        for kind in KINDS
-        for case in checks(kind(NET, "L1"), lambda name: name not in NOT_PAIRS | NEVER_APPLY)
+        for step in TRANSFORMERS
+        for case in checks(step, lambda name: name not in NOT_PAIRS | NEVER_APPLY)
     ),
+    *checks(lp.LinkRanker(), WITHOUT_DATA.__contains__),
+    *checks(lp.LinkForecaster(), WITHOUT_DATA.__contains__),
     # Cross-fitting makes fit_transform differ from transform on purpose, so it is off here.
     *checks(RowsAsPairs(NET, "L1", cv=None), lambda name: name in NOT_PAIRS),
 ]
@@ -83,3 +117,15 @@ def test_estimator_check(estimator, check):
     if sklearn.__version__.startswith("1.6.") and "positive_only" in repr(check):
         pytest.skip("this release's check subtracts a float from its own integer array, and fails")
     check(estimator)
+
+
+@pytest.mark.parametrize("kind", [lp.LinkRanker, lp.LinkForecaster])
+def test_a_ranker_keeps_the_conventions_that_the_checks_with_data_stand_for(kind):
+    model = kind(n_jobs=1)
+    params, before = model.get_params(), set(vars(model))
+    with pytest.raises(NotFittedError):
+        model.top()
+    assert model.fit(networks.timed(networks.timed_rows(12, 60))) is model
+    assert model.get_params() == params and not hasattr(clone(model), "network_")
+    assert all(name.endswith("_") or name.startswith("_") for name in set(vars(model)) - before)
+    check_is_fitted(pickle.loads(pickle.dumps(model)))

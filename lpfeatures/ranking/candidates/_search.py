@@ -50,6 +50,9 @@ def partners(
     )
     if not filters.known:
         barred = barred + (graph.reversed if incoming else graph).adjacency[nodes]
+    if len(non_edges := inputs.net.non_edges_of(layer)):
+        ruled_out = graph.memo("non-edges", lambda: inputs.scorer.graph(non_edges))
+        barred = barred + (ruled_out.reversed if incoming else ruled_out).adjacency[nodes]
     if filters.excluded is not None:
         barred = barred + filters.excluded[nodes]
     kinds, found = np.zeros(len(nodes), int) if space.kind is None else space.kind[nodes], []
