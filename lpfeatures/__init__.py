@@ -15,6 +15,7 @@ _serve_moved_modules()
 _HOMES = {
     "AllFeatures": "features._transformers",
     "AttributeFeatures": "features._attribute_transformer",
+    "ContentFeatures": "features._content_transformer",
     "DirectionFeatures": "features._family_transformers",
     "ExtraFeatures": "features._family_transformers",
     "FunctionFeatures": "features._function_transformer",
@@ -63,6 +64,7 @@ if TYPE_CHECKING:
     from .evaluation._top_k import top_k_accuracy as top_k_accuracy
     from .evaluation.splits._evaluate import evaluate_split as evaluate_split
     from .features._attribute_transformer import AttributeFeatures as AttributeFeatures
+    from .features._content_transformer import ContentFeatures as ContentFeatures
     from .features._family_transformers import DirectionFeatures as DirectionFeatures
     from .features._family_transformers import ExtraFeatures as ExtraFeatures
     from .features._family_transformers import TemporalFeatures as TemporalFeatures

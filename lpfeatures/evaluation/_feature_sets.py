@@ -29,9 +29,11 @@ def checked_sets(given: Any, own: Iterable[str] = ()) -> tuple[str, ...]:
     return check_choices("feature set", names, names or known)
 
 
-def default_sets(net: IndexedNetwork, own: Iterable[str] = ()) -> tuple[str, ...]:
+def default_sets(
+    net: IndexedNetwork, own: Iterable[str] = (), without: Iterable[str] = ()
+) -> tuple[str, ...]:
     """The paper's three. Then each further set alone and added to them, and all together."""
-    further = [name for name in (*feature_sets(net), *own) if name not in PAPER_SETS]
+    further = [name for name in (*feature_sets(net), *own) if name not in (*PAPER_SETS, *without)]
     sums = [name for alone in further for name in (alone, f"all+{alone}")]
     return tuple(dict.fromkeys([*PAPER_SETS, *sums, "+".join(["all", *further])]))
 
@@ -112,7 +114,7 @@ def _described(
     """
     places = {name: i for i, name in enumerate(safe_names(scorer.network.layers.as_tuple))}
     alike = _similar_scores(scorer) if feature_set in (*PAPER_SETS, "single") else {}
-    by_layer = feature_set in SETS and feature_set not in ("multiplex", "attributes")
+    by_layer = feature_set in SETS and feature_set not in ("multiplex", "attributes", "content")
     for name in names:
         score, _, where = name.partition("__")
         if by_layer and where in places:

@@ -60,11 +60,11 @@ def evaluate_supervised(
         By default those four.
     features : names, optional
         Any of "single" (the target layer's scores alone), "monoplex" (every layer's scores),
-        "multiplex", "all", "direction", "weights", "attributes", "temporal", "extra", "affinity",
-        "factors", "patterns", "two_mode" and the names in `pair_features`, or sums such as
-        "all+weights". By default "monoplex", "multiplex" and "all"; then direction, weights,
-        attributes and temporal where the network has them, and your own, each alone and added to
-        "all".
+        "multiplex", "all", "direction", "weights", "attributes", "content", "temporal", "extra",
+        "affinity", "factors", "patterns", "two_mode" and the names in `pair_features`, or sums such
+        as "all+weights". By default "monoplex", "multiplex" and "all"; then direction, weights,
+        attributes, content and temporal where the network has them, and your own, each alone and
+        added to "all".
     pair_features : dict, optional
         Features of your own, by name: functions ``f(network, layer, pairs)``, as for
         `FunctionFeatures`. Each is a feature set.

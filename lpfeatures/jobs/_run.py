@@ -17,6 +17,7 @@ from .._runtime import core_count
 from .._version import __version__
 from ..evaluation._baselines import TOP_K_COLUMNS, run_baselines
 from ..evaluation._exported_splits import split_table
+from ..evaluation._feature_sets import default_sets
 from ..evaluation._models import MODELS
 from ..evaluation._one_layer import LayerResult
 from ..evaluation._supervised import auroc_table
@@ -29,7 +30,7 @@ from ..network._selection import chosen_layers
 from ..results._assembly import assemble, facts_of
 from ..results._config import Config
 from ..results._config_file import read_configs
-from ..results._folder import OWN_NAMES, ResultFolder
+from ..results._folder import OWN_NAMES, ResultFolder, began_in_earlier_version
 from ..results._results import (
     FORMAT_VERSION,
     IMPORTANCE_COLUMNS,
@@ -40,7 +41,7 @@ from ..results._results import (
     load_results,
 )
 from ..results._source import load_network
-from ..results._versions import changes_to_classifiers, changes_to_rankings, version_of
+from ..results._versions import LATER_SETS, changes_to_classifiers, changes_to_rankings, version_of
 from ..results._words import counted
 from ..sampling._windows import TIME_COLUMNS, protocol_note
 from ..tracking._pipelines import save_best_pipelines
@@ -98,6 +99,12 @@ class Job:
         self.layers = chosen_layers(self.net, config.layers)
         self.plan.check(self.network)
         self.baseline_plan.check(self.net)
+        if execution.resume and config.features is None:
+            sets = default_sets(self.net, without=LATER_SETS)
+            if not config.pair_features and began_in_earlier_version(
+                execution.out, self.net.digest, sets
+            ):
+                self.plan.features = sets  # the same command meant these sets then
         every = len(self.layers) == len(self.net.keys)
         labels = None if every else [str(self.network.layers[layer]) for layer in self.layers]
         config = replace(config, layers=labels, features=list(self.plan.feature_sets(self.net)))

@@ -21,6 +21,12 @@ def caveats(results: Results) -> list[str]:
         for pairs in results.candidates
         if pairs != "all pairs"
     ]
+    if results.traits.get("non_edges") and len(results.auroc):
+        lines.append(
+            "Known non-edges are negatives before any sampled ones, and are split into training "
+            "and test rows as the edges are; by time, they are in training only. A sampled "
+            "negative is only a pair with no known edge."
+        )
     return [*lines, *_on_two_modes(results), *_on_unseen_nodes(results)]
 
 

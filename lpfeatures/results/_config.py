@@ -18,7 +18,7 @@ from ._config_scores import import_named
 from ._source import READING, SYNTHETIC, data_set_of
 
 FORMAT_VERSION = 2
-PATH_KEYS = ("node_table", "read_as")
+PATH_KEYS = ("node_table", "node_vectors", "pair_table", "non_edges", "read_as")
 
 # These change where the results go, but no figure.
 _INCIDENTAL = ("network", "name", "experiment", "log_models", "save_splits", "exact_csv")
@@ -108,7 +108,13 @@ class Config:
         """A file that repeats this run from any folder."""
         given: dict[str, Any] = {"format_version": FORMAT_VERSION} | self._keys()
         given["network"] = data_set_of(self.network) or _absolute(self.network)
-        given |= {key: _absolute(given[key]) for key in PATH_KEYS if key in given}
+        given |= {
+            key: _absolute(given[key])
+            for key in PATH_KEYS
+            if given.get(key, True) not in (True, False)
+        }
+        if "text_model" in given and Path(given["text_model"]).expanduser().is_dir():
+            given["text_model"] = _absolute(given["text_model"])
         if not any(self.models.values()):
             given["models"] = list(self.models)
         return "# Repeat this run with: lpfeatures run --config THIS_FILE\n" + tomli_w.dumps(given)

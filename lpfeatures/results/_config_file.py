@@ -22,6 +22,7 @@ _TEXT = (
     "delimiter",
     "separator",
     "time_format",
+    "text_model",
     *PATH_KEYS,
 )
 _SWITCHES = (
@@ -88,9 +89,12 @@ def _read_file(path: Path) -> tuple[dict[str, Any], list[dict[str, Any]]]:
 
 def _checked(table: dict[str, Any], folder: Path, keys: list[str]) -> dict[str, Any]:
     """Check a table's keys and the kinds of its values. The plans check the values themselves."""
-    checked = {}
+    checked: dict[str, Any] = {}
     for key, value in table.items():
         check_choice("key", key, keys)
+        if key == "non_edges" and isinstance(value, bool):  # the rows that have the label 0
+            checked[key] = value
+            continue
         if key in _TEXT and not isinstance(value, str):
             raise InputError(f"{key} must be text in quotes, not {value!r}.")
         if key in _SWITCHES and not isinstance(value, bool):
@@ -106,7 +110,7 @@ def _checked(table: dict[str, Any], folder: Path, keys: list[str]) -> dict[str, 
                 raise InputError(f"{strays[0]} is no model's key. Move it before the first table.")
         if key in _FUNCTIONS:
             value = located(value, folder, _FUNCTIONS[key])
-        if key in PATH_KEYS:
+        if key in PATH_KEYS or (key == "text_model" and (folder / value).is_dir()):
             value = str(folder / Path(value).expanduser())
         checked[key] = value
     if "network" in checked:

@@ -3,7 +3,7 @@
 import json
 import shutil
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
@@ -177,7 +177,9 @@ class ResultFolder:
             except OSError as error:
                 raise InputError(f"Cannot remove {path}: {error.strerror}.") from None
         # Only now, so that a run killed in between cannot pass old figures off as new ones.
-        self.update(versions=self._facts["versions"], notes=[note])
+        self.update(
+            versions=self._facts["versions"], begun_by=version_of(self.manifest), notes=[note]
+        )
 
     def update(self, **entries: Any) -> None:
         self.manifest |= entries
@@ -233,6 +235,18 @@ def locked(folder: Path) -> Iterator[None]:
         yield
     finally:
         lock.release()
+
+
+def began_in_earlier_version(out: Path | None, digest: str, features: Sequence[str]) -> bool:
+    """Whether --resume would find an earlier version's run of these sets on this network."""
+    for folder in _PARENT.glob("*") if out is None else [out.expanduser()]:
+        with suppress(InputError):
+            manifest = read_manifest(folder)
+            found = manifest.get("digest"), manifest.get("options", {}).get("features")
+            earlier = version_of(manifest) != __version__ or "begun_by" in manifest
+            if earlier and found == (digest, list(features)):
+                return True
+    return False
 
 
 def new_manifest(facts: dict[str, Any]) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..network._indexed import IndexedNetwork
+from ..network.content._vectors import has_vector
 from ._words import counted
 
 _MOST_NAMED = 5
@@ -28,7 +29,27 @@ def traits_of(net: IndexedNetwork) -> dict[str, Any]:
         "node_types": types,
         "attributes": [name for name in columns if not (types and name == "type")],
         "times": _times(net),
+        **_content(net),
     }
+
+
+def _content(net: IndexedNetwork) -> dict[str, Any]:
+    """Only the entries for what the network has."""
+    content = net.content
+    found = {
+        "vectors": {
+            name: {
+                "length": x.shape[1],
+                "sparse": not isinstance(x, np.ndarray),
+                "nodes": int(has_vector(x).sum()),
+            }
+            for name, x in content.vectors.items()
+        },
+        "pair_table": {name: len(x.keys) // 2 for name, x in content.pair_values.items()},
+        "non_edges": sum(map(len, net.non_edges or ())),
+        "text_model": content.text_model,
+    }
+    return {key: value for key, value in found.items() if value}
 
 
 def _times(net: IndexedNetwork) -> dict[str, Any] | None:
@@ -55,6 +76,10 @@ def kind_in_words(traits: Mapping[str, Any], n_layers: int) -> list[str]:
     for key, noun in (("node_types", "node type"), ("attributes", "attribute")):
         if traits.get(key):
             words.append(counted(len(traits[key]), noun))
+    named = (("vectors", "node vectors"), ("pair_table", "a pair table"))
+    words += [word for key, word in named if traits.get(key)]
+    if traits.get("non_edges"):
+        words.append(counted(traits["non_edges"], "known non-edge"))
     return words
 
 

@@ -11,6 +11,7 @@ from .._version import __version__
 from ..heuristics._monoplex import SCORES
 
 EARLIER_VERSIONS = ("0.1.0",)
+LATER_SETS = ("content",)  # that run by default, and that the earlier versions lack
 
 # From either of these on, version 0.1.0 did not grow scikit-learn's forest.
 _FOREST_ROWS, _FOREST_COLUMNS = 400, 1000
@@ -37,6 +38,8 @@ def changes_to_classifiers(manifest: Mapping[str, Any], rows: Iterable[Mapping])
             changes.append("the random forest on large layers")
         if row["paths"] == "approximate":
             changes.append("the approximate path scores")
+        if "attributes" in row["features"].split("+"):  # text, lists and dates are content now
+            changes.append("the encoding of node attributes")
     return list(dict.fromkeys(changes))
 
 

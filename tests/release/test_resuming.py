@@ -60,3 +60,18 @@ def test_only_the_parts_whose_figures_changed_are_discarded(cli, monkeypatch, ne
     status, _, err = cli(*command, "--resume")
     assert status == 0 and "the rows of the ranker" in err and "Ranking by" not in err
     assert ("Training" not in err) == kept
+
+
+def test_the_same_command_resumes_although_a_later_set_now_runs_by_default(cli, monkeypatch):
+    lp.make_multiplex(30, 2, random_state=0).to_frame().to_csv("net.csv", index=False)
+    tags = ["a|b", "b|c", "c|d"] * 10
+    pd.DataFrame({"node": range(30), "tags": tags}).to_csv("nodes.csv", index=False)
+    command = "run", "net.csv", "--node-table", "nodes.csv", "--models", "nb", "--heuristics", "cn"
+    command = *command, "--no-baselines", "--no-tracking", "--jobs", 1, "--out", "out"
+    assert cli(*command).status == 0
+    options = json.loads(Path("out/run.json").read_text("utf-8"))["options"]
+    earlier = [name for name in options["features"] if "content" not in name]
+    assert earlier != options["features"]
+    as_version("0.1.0", finished=None, options=options | {"features": earlier})
+    assert cli(*command, "--resume").status == cli(*command, "--resume").status == 0
+    assert pd.read_csv("out/auroc.csv")["features"].unique().tolist() == earlier
