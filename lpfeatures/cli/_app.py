@@ -15,7 +15,7 @@ from ._evaluate import evaluate
 from ._features import features
 from ._info import info
 from ._options import with_groups
-from ._predict import forecast, predict
+from ._predict import audit, forecast, predict
 from ._results import compare, score
 from ._run import log, run
 from ._terminal import say, tell, until_the_end, warnings_shown_once
@@ -33,6 +33,7 @@ COMMANDS: list[Callable[..., None]] = [
     features,
     predict,
     forecast,
+    audit,
     evaluate,
     score,
     compare,

@@ -19,7 +19,7 @@ def info(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")] = False,
     reading: Reading,
 ) -> None:
-    """Show how a network is read: its first rows, its counts, and what was dropped or assumed."""
+    """Show how a network is read and what was dropped or assumed, or describe a saved model."""
     with importing():
         from ..jobs._info import describe
 
@@ -35,6 +35,8 @@ def _show(facts: dict[str, Any]) -> None:
     from ._summary import show_network
 
     show_network(facts["name"], facts["nodes"], facts["layers"], facts["edges"], facts)
+    if "model" in facts:
+        _show_model(**facts["model"])
     if facts["remarks"]:
         say(facts["remarks"])
     if facts["isolated_nodes"]:
@@ -56,6 +58,22 @@ def _show(facts: dict[str, Any]) -> None:
     show_table(header, rows)
     if facts["first_rows"]:
         _show_first_rows(facts["reading"], **facts["first_rows"])
+
+
+def _show_model(kind: str, written_by: str | None, **facts: Any) -> None:
+    aim = f" for the next {facts['horizon']}" if "horizon" in facts else ""
+    say(
+        f"This is a saved {kind}{aim}" + (f", from lpfeatures {written_by}." if written_by else ".")
+    )
+    say(f"It has {facts['inputs']:,} inputs, from the features {', '.join(facts['features'])}.")
+    for option, names in facts["own_functions"].items():
+        say(f"It needs your own --{option.replace('_', '-')}: {', '.join(names)}.")
+    if facts["size_at_fit"] is not None:
+        noun = "rows" if "horizon" in facts else "edges"
+        changes = f"updates have added or removed {facts['changes_since_fit']:,}"
+        say(f"It was fitted on {facts['size_at_fit']:,} {noun}, and {changes}.")
+    for sentence in facts["advice"]:
+        say(sentence)
 
 
 def _show_first_rows(

@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from .._errors import InputError, caught_warnings
 from ..network._indexed import IndexedNetwork
@@ -15,13 +16,15 @@ from ._reading import Reading
 _LONGEST_HEADER = 2**16  # bytes
 
 
-def read_added_rows(path: StrPath, net: IndexedNetwork) -> tuple[IndexedNetwork | None, bool]:
+def read_added_rows(
+    path: StrPath, net: IndexedNetwork, **layout: Any
+) -> tuple[IndexedNetwork | None, bool]:
     """The network of the file alone, or None if it has no rows; and whether they name no layer."""
     if _has_no_rows(path, net):
         return None, False
     with caught_warnings() as caught:
         two_mode = False if net.types is None else None
-        extra = indexed(read_multiplex(path, read_as=Multiplex(net), two_mode=two_mode))
+        extra = indexed(read_multiplex(path, read_as=Multiplex(net), two_mode=two_mode, **layout))
     # What a few rows suggest about sides and mutual arcs says nothing of the whole network.
     notes = [x for x in extra.notes if not x.startswith(("Taken as two-mode", "At least "))]
     notes += [str(warning) for warning in caught if str(warning) != extra.remarks()]

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import caught_warnings, warn
+from .._errors import InputError, caught_warnings, warn
 from ..features.families.attributes._encoding import unusable_note
+from ..io._saved_models import model_header
 from ..network._indexed import IndexedNetwork
 from ..network._keys import key_ends
 from ..network._multiplex import indexed
@@ -18,8 +19,17 @@ _FORMAT_VERSION = 2
 
 def describe(source: str, reading: Mapping[str, Any]) -> dict[str, Any]:
     """What `lpfeatures info --json` prints."""
+    header, of_model = model_header(source), dict[str, Any]()
     with caught_warnings() as caught:
-        net = indexed(load_network(source, **reading))
+        if header is None:
+            net = indexed(load_network(source, **reading))
+        else:
+            from ._models import describe_model  # which loads the ranker
+
+            if reading:
+                raise InputError(f"{source} is a saved model, so it takes no reading option.")
+            network, of_model["model"] = describe_model(source, header)
+            net = indexed(network)
     for warning in caught:
         if str(warning) != net.remarks():  # which the result holds
             warn(str(warning), type(warning))
@@ -39,6 +49,7 @@ def describe(source: str, reading: Mapping[str, Any]) -> dict[str, Any]:
         "first_rows": net.cache.get("first_rows"),
         "digest": net.digest,
         "by_layer": [_layer(net, layer) for layer in range(len(net.keys))],
+        **of_model,
     }
 
 

@@ -7,6 +7,7 @@ from .._errors import InputError, unknown, warn
 from ..datasets._names import DATASETS
 from ..datasets._public import load_dataset
 from ..io._read import read_multiplex
+from ..io._saved_models import model_header
 from ..network._multiplex import Multiplex
 from ._results import MANIFEST
 
@@ -41,6 +42,11 @@ def load_network(source: str, **reading: Any) -> Multiplex:
     path = Path(source).expanduser()
     if source == path.name and not path.suffix and not path.exists():
         raise InputError(f"{unknown('data set', source, _NAMED)} No file has that name either.")
+    if model_header(path) is not None:
+        raise InputError(
+            f"{source} is a saved model, not a network. Give it to predict, forecast or audit as "
+            f"--model {source}."
+        )
     if source in _NAMED:
         warn(f"Reading ./{source} from this folder, and not the data set of that name.")
     return read_multiplex(path, **reading)

@@ -2,9 +2,7 @@
 
 import shutil
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 from sklearn.pipeline import Pipeline
 
 from .._errors import InputError, caught_warnings
@@ -19,6 +17,7 @@ from ..network._multiplex import Multiplex
 from ..results._assembly import versions
 from ..results._results import Results
 from ._global_state import quiet_mlflow
+from ._served_pipeline import prepare_for_serving
 
 
 def save_best_pipelines(
@@ -54,7 +53,6 @@ def save_best_pipelines(
                     # Given, since MLflow would infer them by starting a process for each model.
                     pip_requirements=requirements,
                     pyfunc_predict_fn="predict_proba" if graded else "predict",
-                    signature=_signature(graded, timed=plan.protocol == "time"),
                     metadata={
                         "layer": layer,
                         "model": model,
@@ -64,6 +62,9 @@ def save_best_pipelines(
                         "lpfeatures": __version__,
                         "auroc_measured_by": results.versions["lpfeatures"],
                     },
+                )
+                prepare_for_serving(
+                    unfinished, network, graded=graded, timed=plan.protocol == "time"
                 )
             if "models_code" in results.options:
                 _store_with_code(pipeline, unfinished / "model.pkl")
@@ -84,15 +85,3 @@ def _store_with_code(pipeline: Pipeline, file: Path) -> None:
 
     stored = Pipeline([pipeline.steps[0], *portable({"model": pipeline[-1]}).items()])
     file.write_bytes(cloudpickle.dumps(stored))
-
-
-def _signature(graded: bool, *, timed: bool) -> Any:
-    """Pairs in; out, the two probabilities of each, or else its class."""
-    from mlflow.models import ModelSignature
-    from mlflow.types.schema import AnyType, ColSpec, Schema, TensorSpec
-
-    # MLflow enforces a type, and a label such as "7" may well come as the number 7.
-    columns: list[Any] = [ColSpec(AnyType(), name) for name in ("source", "target")]
-    columns += [ColSpec(AnyType(), "time", required=False)] if timed else []
-    kind, shape = (np.float64, (-1, 2)) if graded else (np.int64, (-1,))
-    return ModelSignature(Schema(columns), Schema([TensorSpec(np.dtype(kind), shape)]))

@@ -180,9 +180,11 @@ class Store:
         served = model.artifact_location.startswith("mlflow-artifacts:")
         return model.artifact_location if elsewhere and not served else model.model_uri
 
-    def how_to_view(self, view: str = "classifiers") -> str:
-        """In words, how to open the UI at this experiment's runs."""
+    def how_to_view(self, view: str = "classifiers", run_id: str | None = None) -> str:
+        """In words, how to open the UI at this experiment's runs, or at one of them."""
         page = link_to(view, self.experiment_id, self._found.tags)
+        if run_id is not None:
+            page = f"#/experiments/{self.experiment_id}/runs/{run_id}?workflowType=machine_learning"
         if self.uri.startswith("http"):
             return f"open {self.shown_uri.replace('***@', '').partition('?')[0].rstrip('/')}/{page}"
         if not self.uri.startswith(("sqlite", "file", *_DATABASE_SERVERS)):

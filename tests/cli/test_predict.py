@@ -33,7 +33,7 @@ def test_it_prints_and_writes_the_librarys_list_with_a_reason_a_row(predict):
     pd.testing.assert_frame_equal(lp.LinkRanker.load("r.npz").top(k=25), expected)
     for line, row in zip(out.splitlines()[1:21], written.itertuples(), strict=False):
         assert line.split()[:3] == [row.source, row.target, row.layer]
-        assert line.endswith(row.reason) and f"{row.layer} (r=" not in row.reason
+        assert line.endswith(row.reason) and f"already linked in {row.layer}" not in row.reason
     assert "... and 5 more" in out and expected.attrs["summary"] in out
 
 

@@ -79,7 +79,7 @@ def test_a_key_is_refused_just_where_mlflow_refuses_it(store_uri, top_k):
             lp.log_to_mlflow(top_k, params={key: 1})
 
 
-def test_a_logged_pipeline_names_its_needs_its_inputs_and_its_run(cli, callers_uri):
+def test_a_logged_pipeline_names_its_needs_its_outputs_and_its_run(cli, callers_uri):
     related(n=30).to_frame().replace("L0", "aux").to_csv("net.csv", index=False)
     flags = "--layer", "aux", "--no-baselines", "--log-models", "--out", "out"
     assert cli("run", "net.csv", *QUICK, *flags).status == 0
@@ -87,7 +87,7 @@ def test_a_logged_pipeline_names_its_needs_its_inputs_and_its_run(cli, callers_u
     uri = f"runs:/{parent.info.run_id}/aux_"  # Windows allows no folder called aux
     model = mlflow.pyfunc.load_model(uri)
     assert model.metadata.run_id == parent.info.run_id
-    assert model.metadata.signature.inputs.input_names() == ["source", "target"]
+    assert model.metadata.signature.outputs.inputs[0].shape == (-1, 2)
     needs = Path("out/models/aux_/requirements.txt").read_text().split()
     assert f"lpfeatures=={lp.__version__}" in needs
     pairs = pd.DataFrame({"source": [0, 1], "target": [5, 9]})

@@ -17,6 +17,7 @@ from ...features.families._function import own_families
 from ...features.families._table import FAMILIES
 from ...heuristics._options import ScoreOptions
 from ...io._atomic import StrPath, atomic_path
+from ...io._saved_models import MODEL_FORMAT
 from .._cells import Cells
 from .._fit import Fitted
 from .._task import TASKS
@@ -26,7 +27,7 @@ from ._earlier import task_and_states
 from ._model import restored_model, stored_model
 from ._network import restored, stored
 
-FORMAT, VERSION = "lpfeatures ranker", 3
+FORMAT, VERSION = MODEL_FORMAT, 3
 
 _NEW_NODES = "new_nodes_"  # starts the names of the second model's entries
 _DAMAGE = (
