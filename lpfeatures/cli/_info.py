@@ -1,6 +1,7 @@
 """`lpfeatures info`."""
 
 import json
+from collections.abc import Iterator
 from typing import Annotated, Any
 
 import typer
@@ -45,6 +46,8 @@ def _show(facts: dict[str, Any]) -> None:
         say(f"Node types: {some_of(types)}.")
     if facts["attributes"]:
         say(f"Attributes: {some_of(facts['attributes'])}.")
+    for line in _content_lines(facts):
+        say(line)
     if times := facts["times"]:
         say(f"Times: from {times['first']} to {times['last']}.")
     say()
@@ -74,6 +77,29 @@ def _show_model(kind: str, written_by: str | None, **facts: Any) -> None:
         say(f"It was fitted on {facts['size_at_fit']:,} {noun}, and {changes}.")
     for sentence in facts["advice"]:
         say(sentence)
+
+
+def _content_lines(facts: dict[str, Any]) -> Iterator[str]:
+    """How the columns of the node table were understood, and what else the network holds."""
+    from ..results._traits import some_of
+
+    kinds = {
+        x: k for x, k in facts["node_columns"].items() if x != "type" or not facts["node_types"]
+    }
+    for kind in dict.fromkeys(kinds.values()):
+        named = some_of([x for x in kinds if kinds[x] == kind])
+        yield f"  Ignored: {named}." if kind == "ignore" else f"  Read as {kind}: {named}."
+    if kinds:
+        yield "  To change that, give --node-columns NAME=KIND."
+    for name, about in facts.get("vectors", {}).items():
+        form = "sparse" if about["sparse"] else "dense"
+        yield f"Vectors ({name}): {form}, {about['length']:,} long, for {about['nodes']:,} nodes."
+    if columns := facts.get("pair_table"):
+        yield f"Pair table: {some_of([f'{x} ({n:,} pairs)' for x, n in columns.items()])}."
+    if "non_edges" in facts:
+        yield f"Known non-edges: {facts['non_edges']:,}."
+    if "text_model" in facts:
+        yield f"Text model: {facts['text_model']}."
 
 
 def _show_first_rows(

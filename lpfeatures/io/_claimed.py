@@ -6,7 +6,7 @@ from pathlib import Path
 from .._errors import InputError
 from ._atomic import real_path
 from ._bytes import read_bytes, to_utf8
-from ._folder import _ALSO_TABLES
+from ._folder import _ALSO_TABLES, _ARRAYS
 from ._parts import find_parts
 from ._source import recognise
 from .formats import BY_EXTENSION, split_name
@@ -32,6 +32,7 @@ def same_path(a: Path, b: Path) -> bool:
 def _in_folder(folder: Path, path: Path, any_extension: bool) -> bool:
     entries = [x for x in folder.iterdir() if not x.name.startswith(".")]
     layers = [x for x in entries if _may_be_layer(x.name, any_extension, x.is_dir())]
+    layers = [x for x in layers if split_name(x.name)[1] not in _ARRAYS] or layers
     if any(belongs_to(x, path, any_extension) for x in layers):  # a layer may be a link
         return True
     steps = _steps_from(folder, path)
@@ -40,6 +41,10 @@ def _in_folder(folder: Path, path: Path, any_extension: bool) -> bool:
     # Without a layer of its own, a folder stands for the one folder in it, so no second may appear.
     if not layers or find_parts(folder):
         return True
+    if split_name(steps[0])[1] in _ARRAYS and any(
+        split_name(x.name)[1] not in _ARRAYS for x in layers
+    ):
+        return False  # beside tables of edges, arrays are not read
     return _may_be_layer(steps[0], any_extension, len(steps) > 1)
 
 

@@ -11,6 +11,7 @@ from ..io._saved_models import model_header
 from ..network._indexed import IndexedNetwork
 from ..network._keys import key_ends
 from ..network._multiplex import indexed
+from ..network.content._attaching import described_columns
 from ..results._source import load_network, name_of
 from ..results._traits import traits_of
 
@@ -42,6 +43,7 @@ def describe(source: str, reading: Mapping[str, Any]) -> dict[str, Any]:
         "edges": sum(map(len, net.keys)),
         "isolated_nodes": int((~net.linked).sum()),
         **traits_of(net),
+        "node_columns": described_columns(net),
         "dropped": dict(net.dropped),
         "notes": [*net.notes, *filter(None, [unusable])],
         "remarks": f"{net.remarks()} {unusable}".strip(),

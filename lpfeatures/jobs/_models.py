@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import InputError
-from .._files import as_node_table
+from .._files import as_node_table, with_files_read
 from ..io._added_rows import read_added_rows
 from ..io._reading import Reading
 from ..io._saved_models import model_header
 from ..network._adding import added
 from ..network._multiplex import Multiplex, announced, indexed
+from ..network.content._content import GivenContent
 from ..ranking._forecaster import LinkForecaster
 from ..ranking._ranker import LinkRanker
 from ..ranking._updating import reasons_to_refit
@@ -25,6 +26,7 @@ Model = LinkRanker | LinkForecaster
 NOUNS: dict[type, str] = {LinkRanker: "ranker", LinkForecaster: "forecaster"}
 _FUNCTIONS = {"scores": "score", "pair_features": "pair_feature"}
 _LAYOUT = ("format", "columns", "encoding", "delimiter", "sheet", "separator", "names")
+_CONTENT = ("node_vectors", "pair_table", "non_edges")
 _OF_A_FILE = (*_LAYOUT, "day_first", "time_format")  # the reading options that --add can take
 
 
@@ -119,37 +121,42 @@ def _loaded(kind: type[Model], path: Path, functions: dict[str, Any]) -> Model:
 
 
 def _read_like(source: str, reading: Mapping[str, Any], earlier: Multiplex) -> Multiplex:
-    """A whole later network. It keeps the model's node table, unless it is given another."""
+    """A whole later network. It keeps the model's node table and non-edges, unless it has some."""
     same: dict[str, Any] = {"read_as": earlier}
     if data_set_of(source):
         kept = Reading.of(indexed(earlier))
         same = {x: getattr(kept, x) for x in ("directed", "weighted", "timed") if getattr(kept, x)}
     network = load_network(source, **(same | dict(reading)))
     if indexed(network).table is None and (table := earlier.node_table) is not None:
-        return network.add(node_table=table)
+        network = network.add(node_table=table)
+    if network.non_edges is None and earlier.non_edges is not None:
+        network = network.add(non_edges=earlier.non_edges)
     return network
 
 
 def _with_added(network: Multiplex, files: Sequence[Path], reading: Mapping[str, Any]) -> Multiplex:
-    """`reading` has the flags that no NETWORK has taken. A node table among them is added too."""
+    """`reading` has the flags that no NETWORK has taken. The files among them are added too."""
     net, layout = indexed(network), {x: reading[x] for x in _OF_A_FILE if x in reading}
     kept = {"directed": any(net.directed), "weighted": net.weights is not None}
     kept |= {"timed": net.clock is not None, "two_mode": any(x.two_mode for x in net.spaces)}
+    taken = {"node_table", *_CONTENT, *(layout if files else ())}
     for name, value in reading.items():
-        if (
-            name != "node_table"
-            and not (files and name in layout)
-            and kept.get(name) != bool(value)
+        if (name not in taken and kept.get(name) != bool(value)) or (name, value) == (
+            "non_edges",
+            True,
         ):
             raise InputError(
                 f"--{name.replace('_', '-')} cannot change how the model's network was read. Leave "
                 "it out, or give NETWORK with --refit."
             )
     table = as_node_table(reading.get("node_table"))
-    for number, file in enumerate(files or [None] * (table is not None)):
-        net = indexed(network)
+    content = with_files_read(GivenContent(**{x: reading.get(x) for x in _CONTENT}))
+    # They come with the last file, when all of the nodes that they may name are known.
+    for number, file in enumerate(files or [None] * bool(taken & reading.keys()), 1):
+        net, last = indexed(network), number >= len(files)
         rows = (None, False) if file is None else read_added_rows(file, net, **layout)
-        network = announced(added(net, *rows, None if number else table))
+        more = (table, content) if last else (None, GivenContent())
+        network = announced(added(net, *rows, *more))
     return network
 
 

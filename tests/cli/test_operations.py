@@ -89,6 +89,14 @@ def test_a_whole_later_network_updates_the_model(listed, ranker):
     )
 
 
+def test_non_edges_are_added_to_a_saved_model_and_outlast_a_later_network(listed, ranker):
+    best = ranker.top(k=3)
+    best[:1][CELL].to_csv("no.csv", index=False)
+    ranker.network_.to_frame().to_csv("all.csv", index=False)
+    same(listed("--non-edges", "no.csv", "--save", "m.npz", "--top", 2), best[1:])
+    same(listed("all.csv", "--top", 2), best[1:])
+
+
 def test_a_job_that_fails_leaves_the_model_so_that_it_can_run_again(cli, listed, monkeypatch):
     def full(*given, **more):
         raise lp.InputError("The disk is full.")

@@ -33,7 +33,7 @@ class Drawings:
         direct = [2 * x.steps[0][0] + x.steps[0][1] for x in told if len(x.steps) == 1]
         direct += [step for step in self._steps(u, v) if step != 2 * layer]
         paths = {x.nodes[1:-1]: [2 * i + back for i, back in x.steps] for x in told if x.nodes[2:]}
-        for inner in self._between(u, v):
+        for inner in self._between(layer, u, v):
             if len(paths) < _MOST_PATHS and inner not in paths:
                 options = (self._steps(a, b) for a, b in pairwise((u, *inner, v)))
                 paths[inner] = [min(x, key=lambda step: step // 2 != layer) for x in options]
@@ -47,11 +47,15 @@ class Drawings:
     def _around(self, node: int) -> np.ndarray:
         return self._neighbours[self._first[node] : self._first[node + 1]]
 
+    def _within(self, layer: int, node: int) -> np.ndarray:
+        own = slice(*self._keys.searchsorted([node * self._n, (node + 1) * self._n]))
+        return self._keys[own][self._step[own] // 2 == layer] % self._n
+
     def _rarest(self, nodes: np.ndarray, most: int) -> list[int]:
         return nodes[np.argsort(self._degree[nodes], kind="stable")[:most]].tolist()
 
-    def _between(self, u: int, v: int) -> list[tuple[int, ...]]:
-        """Common neighbours, the least connected first, or else the middles of longer paths."""
+    def _between(self, layer: int, u: int, v: int) -> list[tuple[int, ...]]:
+        """Common neighbours, those in `layer` first, or else the middles of longer paths."""
         marked, ours = self._marked, self._around(u)
         marked[self._around(v)], marked[u] = True, False
 
@@ -60,7 +64,9 @@ class Drawings:
                 theirs = self._around(a)
                 yield from ((a, b) for b in self._rarest(theirs[marked[theirs]], 1))
 
-        found: list[tuple[int, ...]] = [(x,) for x in self._rarest(ours[marked[ours]], _MOST_PATHS)]
+        within = np.intersect1d(self._within(layer, u), self._within(layer, v))
+        shared = self._rarest(within, _MOST_PATHS) + self._rarest(ours[marked[ours]], _MOST_PATHS)
+        found: list[tuple[int, ...]] = [(node,) for node in shared]
         found = found or list(islice(longer(), _MOST_LONG))
         marked[self._around(v)] = False
         return found
