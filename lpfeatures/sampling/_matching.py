@@ -16,7 +16,7 @@ from .._runtime import Memo
 from ..network._indexed import IndexedNetwork
 from ..network._keys import distinct, key_ends, pair_keys, to_adjacency
 from ..network._pairs import Ends, PairSpace
-from ._swapping import ANY, Adjacency, Rules, are_near, replace_targets, swap_targets
+from ._swapping import ANY, Adjacency, NodeOrder, Rules, are_near, replace_targets, swap_targets
 
 # Ends are swapped within bands of degree. Narrower bands match better, but leave fewer swaps.
 _BANDS_A_DOUBLING = 2
@@ -109,7 +109,7 @@ class _Matcher:
         self._visible = _both_ways(edges, n, arcs)
         self._taken = task.taken
         self.unlike = 0  # negatives with an end whose degree is far from that of the positive's
-        self._rankings: dict[tuple[int, bool], Ends] = {}
+        self._orders: dict[tuple[int, bool], NodeOrder] = {}
 
     def rules(self, turned: bool = False) -> Rules:
         """With `turned`, for pairs that are given as (target, source)."""
@@ -146,21 +146,22 @@ class _Matcher:
         # Where no swap fits, a node of similar degree replaces one end, or failing that the other.
         for turn in (turned, not turned):
             if len(kept):
-                order = self._ranking(self.kind[changed[0]], turn)
-                new, fits = replace_targets(self.rules(turn), wanted, kept, changed, *order)
+                order = self._order(self.kind[changed[0]], turn)
+                new, fits = replace_targets(self.rules(turn), wanted, kept, changed, order)
                 bands = _band(self.degrees[not turn][np.array([changed, new])])
                 self.unlike += int((np.ptp(bands, axis=0) > _BANDS_A_DOUBLING).sum())
                 changed, kept = self._keep(kept, new, fits, turn)
 
-    def _ranking(self, kind: int, turned: bool) -> Ends:
-        """The nodes of a kind by rising degree, and each node's place among them or -1."""
-        if (kind, turned) not in self._rankings:
+    def _order(self, kind: int, turned: bool) -> NodeOrder:
+        """That of the nodes which may replace a target, or with `turned` a source."""
+        if (kind, turned) not in self._orders:
+            degree, other = self.degrees[not turned], np.diff(self._elsewhere[not turned].indptr)
             nodes = self._rng.permutation(np.flatnonzero(self.kind == kind))
-            ranked = nodes[np.argsort(self.degrees[not turned][nodes], kind="stable")]
-            rank = np.full(len(self.kind), -1)
-            rank[ranked] = np.arange(len(ranked))
-            self._rankings[kind, turned] = ranked, rank
-        return self._rankings[kind, turned]
+            nodes = nodes[np.lexsort((other[nodes], degree[nodes]))]
+            place = np.full(len(self.kind), -1)
+            place[nodes] = np.arange(len(nodes))
+            self._orders[kind, turned] = NodeOrder(nodes, place, np.log1p(degree), np.log1p(other))
+        return self._orders[kind, turned]
 
     def _keep(self, kept: np.ndarray, changed: np.ndarray, fits: np.ndarray, turned: bool) -> Ends:
         """Keep the pairs that fit, and return the others."""

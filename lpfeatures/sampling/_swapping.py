@@ -10,7 +10,7 @@ from .._runtime import kernel
 _TRIES = 48  # nodes tried as a source's target, before its near nodes are listed
 _MOST_MOVES = 24  # sources that one swap may displace in turn
 _MOST_VISITS = 4096  # edges crossed to list a source's near nodes
-_GROWTH = 0.1  # of the distance in degree order between later tries
+_GROWTH = 0.2  # how fast later tries spread out in the order of degree
 
 FAR, NEAR, ANY = 0, 1, 2
 
@@ -30,6 +30,15 @@ class Rules(NamedTuple):
     ahead: Adjacency  # the visible edges, from the source's side
     behind: Adjacency
     elsewhere: Adjacency  # the other layers' edges, from the source's side
+
+
+class NodeOrder(NamedTuple):
+    """The nodes of one kind by rising degree, and what makes two nodes alike."""
+
+    nodes: np.ndarray
+    place: np.ndarray  # of every node among those, or -1
+    log_degree: np.ndarray
+    log_degree_elsewhere: np.ndarray
 
 
 class _Scratch(NamedTuple):
@@ -193,13 +202,34 @@ def swap_targets(
 
 
 @kernel
-def replace_targets(
-    rules: Rules, wanted: int, u: np.ndarray, v: np.ndarray, ranked: np.ndarray, rank: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """For each source, a target that fits and is close to its own in the order `ranked`.
+def _tried_places(own: int, count: int) -> np.ndarray:
+    """Places on both sides of `own`: the nearest ones, and then ever more widely spaced ones."""
+    places, distance = [own], 0
+    while distance < count:
+        distance += 1 + int(max(distance - _TRIES // 2, 0) * _GROWTH)
+        places.append(min(own + distance, count - 1))
+        places.append(max(own - distance, 0))
+    return np.array(places)
 
-    `rank` is each node's place in that order, or -1. Also gives whether one was found.
-    """
+
+@kernel
+def _closest(
+    rules: Rules, used: dict, wanted: int, u: int, v: int, nodes: np.ndarray, order: NodeOrder
+) -> int:
+    """The one of `nodes` that fits `u` and whose degrees are most like those of `v`, or -1."""
+    chosen, least, own, other = -1, np.inf, order.log_degree, order.log_degree_elsewhere
+    for node in nodes:
+        distance = (own[node] - own[v]) ** 2 + (other[node] - other[v]) ** 2
+        if order.place[node] >= 0 and distance < least and _fits(rules, used, wanted, u, node):
+            chosen, least = node, distance
+    return chosen
+
+
+@kernel
+def replace_targets(
+    rules: Rules, wanted: int, u: np.ndarray, v: np.ndarray, order: NodeOrder
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each source, a target that fits and resembles its own, and whether one was found."""
     targets, fits, used, scratch = (
         v.copy(),
         np.zeros(len(u), np.bool_),
@@ -207,24 +237,15 @@ def replace_targets(
         _scratch(rules),
     )
     for row in range(len(u)):
-        own, best = rank[v[row]], len(ranked)
-        for tried in range(_TRIES):
-            place = own + (tried + 1) // 2 * (1 if (tried + row) % 2 else -1)
-            if 0 <= place < len(ranked) and _fits(rules, used, wanted, u[row], ranked[place]):
-                targets[row], fits[row] = ranked[place], True
-                break
-        if not fits[row] and wanted == NEAR and not scratch.exhausted[u[row]]:
-            for node in _near_nodes(rules, u[row], scratch):
-                distance = abs(rank[node] - own)
-                if rank[node] >= 0 and distance < best and _fits(rules, used, wanted, u[row], node):
-                    targets[row], fits[row], best = node, True, distance
-            scratch.exhausted[u[row]] = not fits[row]
-        distance = _TRIES // 2
-        while not fits[row] and distance < len(ranked):
-            distance += 1 + int(distance * _GROWTH)
-            for place in (min(own + distance, len(ranked) - 1), max(own - distance, 0)):
-                if not fits[row] and _fits(rules, used, wanted, u[row], ranked[place]):
-                    targets[row], fits[row] = ranked[place], True
-        if fits[row]:
-            used[_key(rules, u[row], targets[row])] = True
+        tried = order.nodes[_tried_places(order.place[v[row]], len(order.nodes))]
+        node = _closest(rules, used, wanted, u[row], v[row], tried[:_TRIES], order)
+        if node < 0 and wanted == NEAR and not scratch.exhausted[u[row]]:
+            near = _near_nodes(rules, u[row], scratch)
+            node = _closest(rules, used, wanted, u[row], v[row], near, order)
+            scratch.exhausted[u[row]] = node < 0
+        if node < 0:
+            node = _closest(rules, used, wanted, u[row], v[row], tried[_TRIES:], order)
+        if node >= 0:
+            targets[row], fits[row] = node, True
+            used[_key(rules, u[row], node)] = True
     return targets, fits
