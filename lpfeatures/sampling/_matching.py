@@ -80,8 +80,17 @@ def matched(
     turned = (of_u < of_v) | ((of_u == of_v) & (rng.random(count) < 0.5))
     kept, changed = np.where(turned, (v, u), (u, v))
     band = np.minimum(of_u, of_v)
+    out, into = (np.diff(way.indptr) for way in task.elsewhere)
+    band_elsewhere = _band(np.where(turned, out[u], into[v])) // _BANDS_A_DOUBLING
     # Hubs go first: they have the fewest non-edges to choose from.
-    traits = -band, matcher.kind[kept], matcher.kind[changed], turned & space.directed, wanted
+    traits = (
+        -band,
+        -band_elsewhere,
+        matcher.kind[kept],
+        matcher.kind[changed],
+        turned & space.directed,
+        wanted,
+    )
     groups = pd.Series(wanted).groupby(list(traits)).indices
     for (*_, turn, nearness), rows in sorted(groups.items()):
         matcher.add(int(nearness), kept[rows], changed[rows], bool(turn))
