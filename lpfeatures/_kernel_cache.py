@@ -28,7 +28,7 @@ def cached_kernel(function: Callable[..., Any]) -> Any:
     """The numba dispatcher of `function`. Its cache is opened when it is first needed."""
     dispatcher = njit(function, nogil=True)
     if is_jitted(dispatcher):  # which it is not under NUMBA_DISABLE_JIT
-        dispatcher.compile = _CachedCompiler(dispatcher)
+        dispatcher.compile = _CachedCompiler(dispatcher)  # type: ignore[method-assign,assignment]
     return dispatcher
 
 

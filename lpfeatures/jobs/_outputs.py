@@ -1,6 +1,7 @@
 """Checking a command's outputs before its work starts: none may replace or join an input."""
 
 import os
+import zipfile
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -85,9 +86,19 @@ def _check_apart(flag: str, path: Path, what: str, given: Path, any_extension: b
     final, real = real_path(path), real_path(given)
     if any(same_path(final, place) for place in (real, *real.parents)):
         raise InputError(f"{flag} {path} would overwrite {what}. Give it another name.")
+    if flag == "--save" and final.suffix.lower() == ".npz" and _is_free_or_model(final):
+        final = final.with_suffix(".model")  # the reader tells a model from a matrix, and skips it
     # An input that is a link is read beside the link, and its target is an input too.
     if any(belongs_to(place, final, any_extension) for place in {given.absolute(), real}):
         harm = "overwrite" if final.exists() else "become"
         raise InputError(
             f"{flag} {path} would {harm} a part of the input {given}. Write it to another folder."
         )
+
+
+def _is_free_or_model(path: Path) -> bool:
+    if not zipfile.is_zipfile(path):
+        return not path.exists()
+    with suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
+        return "header.npy" in archive.namelist()
+    return False

@@ -155,8 +155,8 @@ class _Matcher:
         # Where no swap fits, a node of similar degree replaces one end, or failing that the other.
         for turn in (turned, not turned):
             if len(kept):
-                order = self._order(self.kind[changed[0]], turn)
-                new, fits = replace_targets(self.rules(turn), wanted, kept, changed, order)
+                nodes = self._order(self.kind[changed[0]], turn)
+                new, fits = replace_targets(self.rules(turn), wanted, kept, changed, nodes)
                 bands = _band(self.degrees[not turn][np.array([changed, new])])
                 self.unlike += int((np.ptp(bands, axis=0) > _BANDS_A_DOUBLING).sum())
                 changed, kept = self._keep(kept, new, fits, turn)

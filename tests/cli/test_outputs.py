@@ -7,12 +7,16 @@ import pytest
 import lpfeatures as lp
 from lpfeatures.jobs._outputs import check_destinations
 
+from ..release.samples import STORED
+
+MODEL = (STORED / "approximate" / "ranker.npz").read_bytes()
 EDGES = "source,target\na,b\nb,c\n"
 FILES = {
     **dict.fromkeys(("net/work.csv", "net/lunch.csv", "outer/inner/work.csv"), EDGES),
     **dict.fromkeys(("parts/part-0.csv", "viz/layers/work.csv", "far.csv", "pairs.csv"), EDGES),
-    **dict.fromkeys(("nodes.csv", "net/model.npz", "net/lists/old.csv", "old.csv"), "x"),
+    **dict.fromkeys(("nodes.csv", "net/lists/old.csv", "old.csv"), "x"),
     "viz/config.txt": "layers/work.csv;work\n",
+    "matrices/work.npz": "a layer",
     "cs_multiplex.edges": "1 1 2 1\n",
     "cs_nodes.txt": "1 a\n2 b\n",
 }
@@ -25,6 +29,7 @@ def _inputs(tmp_path, monkeypatch):
         Path(name).parent.mkdir(parents=True, exist_ok=True)
         Path(name).write_text(text)
     Path("net/linked.csv").symlink_to("../far.csv")
+    Path("net/model.npz").write_bytes(MODEL)
     Path("alias").symlink_to("net")
 
 
@@ -53,6 +58,7 @@ def test_no_command_writes_a_layer_into_the_networks_folder(cli, command, name):
         ("net", "save", "net/model"),
         ("net", "out", "nodes.csv"),
         ("net", "save", "pairs.csv"),
+        ("matrices", "save", "matrices/work.npz"),
         ("outer", "out", "outer/inner/links.csv"),
         ("outer", "out", "outer/lists/links.csv"),
         ("parts", "save", "parts/model.npz"),
@@ -78,6 +84,7 @@ def test_every_file_of_an_input_is_spared(source, flag, path):
         ("net", "out", "old.csv"),
         ("net", "out", "net/lists/old.csv"),
         ("net", "save", "net/model.npz"),
+        ("net", "save", "net/new.npz"),
         ("net/work.csv", "out", "net/links.csv"),
         ("viz/config.txt", "out", "viz/links.csv"),
     ],
@@ -86,7 +93,7 @@ def test_every_file_of_an_input_is_spared(source, flag, path):
 def test_what_no_reader_opens_may_be_written(source, flag, path):
     before = lp.read_multiplex(source)
     check_destinations(source, {}, {"--model": Path("net/model.npz")}, **{flag: Path(path)})
-    Path(path).write_text("source,target\nx,y\n")
+    Path(path).write_bytes(MODEL if flag == "save" else b"source,target\nx,y\n")
     assert lp.read_multiplex(source) == before
 
 
