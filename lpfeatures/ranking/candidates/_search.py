@@ -14,7 +14,7 @@ from ._walks import walk_partners
 
 # The partners that each way of searching proposes. More find more of the list that scoring all
 # pairs would give, and each costs a score.
-PROPOSALS = 60
+PROPOSALS = 80
 _FEW_PARTNERS = 1000  # up to so many, all of a node's partners are candidates
 _MOST_FOR_A_NEW_NODE = 20_000  # the same for a node with no edge, from which no walk can start
 
