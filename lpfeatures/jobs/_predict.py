@@ -132,12 +132,13 @@ def list_links(
 
 def _check_outputs(origin: Origin, request: Request) -> None:
     lists = {"--among": request.among, "--exclude": request.exclude, "--pairs": request.pairs}
-    out, others = request.out, []
+    out, others = request.out, list[Path]()
     if out is not None and not is_table(out):
         if real_path(out).is_dir():
             raise InputError(f"Cannot write {out}: it is a folder. Give a file name.")
         check_writable(real_path(out).parent)
-        out, others = None, [out]
+        others.append(out)
+        out = None
     try:
         inputs = origin.files | lists
         check_destinations(

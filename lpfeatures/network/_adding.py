@@ -32,7 +32,7 @@ def built_like(net: IndexedNetwork, rows: Any) -> tuple[IndexedNetwork | None, b
     naming, clock = Naming.of(net), net.clock
     two_mode = False if net.types is None else bool(naming.kinds) or None
     kept = net.weights is not None, clock is not None, two_mode
-    asked = Asked(False, *kept, day_first=clock and clock.day_first, naming=naming)
+    asked = Asked(False, *kept, day_first=clock.day_first if clock else None, naming=naming)
     found = from_rows(rows, None, None, asked)
     arcs = dict(zip(map(as_text, net.layers.as_tuple), net.directed, strict=True))
     directed = [x for x in found.layers.as_tuple if arcs.get(as_text(x), all(net.directed))]

@@ -24,7 +24,7 @@ def doubts(
         shared = np.hstack([adjacency[u[x]].multiply(adjacency[v[x]]).sum(axis=1) for x in parts])
         for row, common in zip(rows, shared.astype(int), strict=True):
             facts = []
-            if others := [x for x in np.flatnonzero(having[:, row]) if x != own]:
+            if others := [x for x in np.flatnonzero(having[:, row]).tolist() if x != own]:
                 facts.append(f"They are also linked{words.within(*others)}.")
             elif len(net.keys) > 1:
                 facts.append("No other layer links them.")
