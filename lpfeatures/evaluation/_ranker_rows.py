@@ -56,7 +56,7 @@ def as_ranking(engine: Engine, targets: list[int]) -> Ranking:
             if ours := [i for i, layer in enumerate(layers) if layer in row_of]:
                 place, found = locate(keys, asked)
                 rows = [row_of[layers[i]] for i in ours]
-                out[np.ix_(ours, found)] = scores[np.ix_(rows, place[found])]
+                out[np.ix_(np.array(ours), found)] = scores[np.ix_(np.array(rows), place[found])]
         return np.maximum(out, _OUTSIDE_POOL)
 
     used = "exact" if engine.inputs.by_layer else check_layers(scorer, scorer.graphs)
