@@ -15,7 +15,7 @@ from ..network._indexed import IndexedNetwork
 from ..network._multiplex import Multiplex, indexed
 from ..ranking.learning._learners import seeded
 from ..sampling._hiding import by_direction
-from ..sampling._negatives import SAMPLERS
+from ..sampling._negatives import NEGATIVES
 from ..sampling._pairs import make_future_pairs, make_pairs
 from ..sampling._windows import tested_windows
 from ._feature_sets import checked_sets, default_sets, parts_of
@@ -48,7 +48,7 @@ class Plan:
             raise InputError(f"{taken[0]!r} names a feature set already. Rename your feature.")
         self.features = None if self.features is None else checked_sets(self.features, own)
         check_choice("protocol", self.protocol, PROTOCOLS)
-        check_choice("kind of negatives", self.negatives, SAMPLERS)
+        check_choice("kind of negatives", self.negatives, NEGATIVES)
         check_count("repeats", self.repeats, 1)
         check_count("The seed", self.seed, 0)
         for name, least in (("tune", 2), ("permutations", 0)):

@@ -9,7 +9,6 @@ from ..network._keys import distinct
 from ._matching import Task, matched
 
 NEGATIVES = ("uniform", "degree", "hard")
-SAMPLERS = NEGATIVES
 
 # More unmatched negatives than both of these can move an AUROC visibly, and get a warning.
 _UNMATCHED_SHARE, _UNMATCHED_COUNT = 0.2, 50

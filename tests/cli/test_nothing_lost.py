@@ -151,9 +151,10 @@ def test_a_users_own_file_is_not_taken_for_a_result(cli):
 
 def test_results_never_join_a_folder_of_layers(cli):
     Path("net").mkdir()
-    related(n=30).edges("L0").to_csv("net/0.csv", index=False)
+    related(n=30, layers=1).to_frame().drop(columns="layer").to_csv("net/0.csv", index=False)
     before = snapshot("net")
-    assert cli(*SMALL, "net", "--out", "net").status == 2 and snapshot("net") == before
+    status, _, err = cli(*SMALL, "net", "--out", "net")
+    assert status == 2 and "part of the input" in err and snapshot("net") == before
 
 
 def test_a_folder_of_a_later_format_is_refused(cli):
