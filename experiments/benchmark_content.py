@@ -121,13 +121,12 @@ def noise(options: Any) -> Rows:
     return compared(edges, words.shape[0], inputs, options)
 
 
-def _abstracts(options: Any, more: dict[str, dict]) -> Rows:
+def _abstracts(options: Any, more: dict[str, Any]) -> Rows:
     """The edges at random; and all the edges of a tenth of the papers, against their non-edges."""
     texts = (DATA / "cora_text" / "data.txt").read_text("utf-8").splitlines()
     edges, n = simple(np.loadtxt(DATA / "cora_text" / "graph.txt", int)), len(texts)
     table = {"node_table": pd.DataFrame({"id": range(n), "abstract": texts})}
-    inputs = {name: content and table | content for name, content in more.items()}
-    inputs["TF-IDF"] = table
+    inputs = {name: {} if x is None else table | x for name, x in more.items()}
     yield from compared(edges, n, inputs, options)
     for seed in range(options.splits):
         rng = np.random.default_rng([seed, options.valid])
@@ -142,15 +141,16 @@ def _abstracts(options: Any, more: dict[str, dict]) -> Rows:
 
 
 def cora_text(options: Any) -> Rows:
-    return _abstracts(options, {"edges alone": {}})
+    return _abstracts(options, {"edges alone": None, "TF-IDF": {}})
 
 
 def text_model(options: Any) -> Rows:
+    """The splits are those of `cora_text`. The first fit also embeds the abstracts."""
     return _abstracts(options, {"TF-IDF and MiniLM": {"text_model": TEXT_MODEL}})
 
 
 def _with_places(rows: pd.DataFrame, places: pd.DataFrame, options: Any) -> Rows:
-    """A tenth of the routes are hidden. Top-k accuracy lists as many pairs as a layer has hidden."""
+    """A tenth of the routes are hidden. Each layer lists as many pairs as it has hidden."""
     rows = lp.Multiplex.from_edges(rows).to_frame()
     nodes = pd.unique(rows[["source", "target"]].to_numpy().ravel())
     places = places[places.iloc[:, 0].isin(nodes)]

@@ -79,7 +79,13 @@ def _matched_rows(
     keys, labels, places = [], [], []
     for place, (hidden, wanted) in enumerate(zip(parts, counts, strict=True)):
         visible = without(training, np.sort(hidden))
-        part = replace(task, hidden=hidden, barred=barred, visible=visible)
+        part = replace(
+            task,
+            hidden=hidden,
+            barred=barred,
+            visible=visible,
+            known_share=len(hidden) / len(edges),
+        )
         drawn, missed = draw_negatives(part, negatives, int(wanted), rng)
         barred, unmatched = np.r_[barred, drawn], unmatched + missed
         keys += [hidden, drawn]
@@ -100,7 +106,7 @@ def rows_by_time(
     if net.events is None or net.events[layer] is None:
         raise LayerSkipped(NO_TIMES)
     tested = future_split(net, tested_windows(net, repeats)[repeat], layers=[layer])
-    X_test, y_test = future_pairs([tested], layer, negatives, 1, seed)
+    X_test, y_test = future_pairs([tested], layer, negatives, 1, seed, known=False)
     _require(y_test, negatives, "new edges", "to test on")
     past = tested.visible  # so that not even the choice of negatives knows what comes later
     windows = reversed(last_windows(past, TRAINING_WINDOWS))

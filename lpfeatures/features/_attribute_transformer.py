@@ -33,6 +33,10 @@ class AttributeFeatures(PairStep):
         If it is directed, the ends come as `_source` and `_target`. By default they do if any layer
         is. Otherwise the order of a pair does not matter.
 
+    See Also
+    --------
+    ContentFeatures : Features from text, tags, vectors, places and dates.
+
     Examples
     --------
     >>> import lpfeatures as lp, pandas as pd
@@ -47,7 +51,19 @@ class AttributeFeatures(PairStep):
         self.layer = layer
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        """Learn how to encode the node table. Nothing is learnt from X, or from y."""
+        """Learn how to encode the node table. Nothing is learnt from X, or from y.
+
+        Parameters
+        ----------
+        X : table or array of shape (n_pairs, 2)
+            Pairs of node labels. They are only checked.
+        y : ignored
+            It is there for pipelines.
+
+        Returns
+        -------
+        self
+        """
         net = indexed(self.network)
         if net.table is None or net.table.columns.empty:
             FAMILIES["attributes"].require(net)
@@ -58,7 +74,13 @@ class AttributeFeatures(PairStep):
         return self
 
     def transform(self, X: Any) -> Any:
-        """The features of the pairs X, of shape (len(X), n_columns)."""
+        """The features of the pairs X, of shape (len(X), n_columns).
+
+        Parameters
+        ----------
+        X : table or array of shape (n_pairs, 2)
+            Pairs of node labels.
+        """
         width = len(self.get_feature_names_out())
         u, v, _ = read_rows(X, self._fitted[0])
         check_columns(self, X)
@@ -68,7 +90,13 @@ class AttributeFeatures(PairStep):
         return out
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
-        """The names of the columns. They do not depend on `input_features`."""
+        """The names of the columns.
+
+        Parameters
+        ----------
+        input_features : ignored
+            It is there for pipelines.
+        """
         check_is_fitted(self)
         none = np.empty(0, np.intp)
         return np.array([meaning.name for meaning, _ in self._named(none, none)], dtype=object)

@@ -38,7 +38,7 @@ class ContentFeatures(HidingTransformer):
     >>> import lpfeatures as lp, pandas as pd
     >>> table = pd.DataFrame({"id": [*"abc"], "genres": ["Comedy|Drama", "War", "Drama|Comedy"]})
     >>> net = lp.Multiplex.from_edges([("a", "b", "x"), ("b", "c", "x")], node_table=table)
-    >>> step = ContentFeatures(net, "x").set_output(transform="pandas")
+    >>> step = lp.ContentFeatures(net, "x").set_output(transform="pandas")
     >>> step.fit_transform([("a", "c")])["cosine_0__genres"].round(3).tolist()
     [1.0]
     """

@@ -105,7 +105,10 @@ def _text_vectors(text: bytes) -> Any:
     table = pyarrow.csv.read_csv(
         pa.BufferReader(text),
         pyarrow.csv.ReadOptions(
-            False, 2**24, int(header), column_names=list(map(str, range(width)))
+            use_threads=False,
+            block_size=2**24,
+            skip_rows=int(header),
+            column_names=list(map(str, range(width))),
         ),
         pyarrow.csv.ParseOptions(delimiter=mark, invalid_row_handler=uneven),
         pyarrow.csv.ConvertOptions(column_types={"0": pa.string()}),

@@ -35,6 +35,7 @@ class Task:
     hidden: np.ndarray | None = None
     barred: np.ndarray | None = None  # further keys that cannot be negatives
     visible: np.ndarray | None = None  # the layer as the model sees it, if that is not all of it
+    known_share: float = 1.0  # of the known non-edges, at most, that become negatives here
     memo: Memo = field(default_factory=Memo)  # shared by the tasks that `replace` makes of this
 
     @property

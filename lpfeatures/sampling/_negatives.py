@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._errors import warn
-from ..network._keys import distinct
+from ..network._keys import contains, distinct, key_ends
 from ._matching import Task, matched
 
 NEGATIVES = ("uniform", "degree", "hard")
@@ -17,7 +17,28 @@ _UNMATCHED_SHARE, _UNMATCHED_COUNT = 0.2, 50
 def draw_negatives(
     task: Task, negatives: str, count: int, rng: np.random.Generator
 ) -> tuple[np.ndarray, int]:
-    """`count` keys, or all that the layer has, and how many of them match no positive."""
+    """`count` keys, or all that the layer has, and how many of them match no positive.
+
+    Known non-edges come first, and the rest are sampled.
+    """
+    known = task.net.non_edges_of(task.layer)
+    if not len(known):
+        return _sampled(task, negatives, count, rng)
+    free = known[~contains(task.taken, known) & task.space.admits(*key_ends(known, task.space.n))]
+    unknown = task.space.count - len(task.taken) - len(free)
+    # A small layer may have too few other non-edges, and then more of the known ones serve.
+    size = max(int(np.ceil(task.known_share * len(known))), count - unknown)
+    keys = rng.permutation(free)[: min(size, count)]
+    if len(keys) == count:
+        return keys, count * (negatives != "uniform")
+    rest = replace(task, barred=np.r_[task.taken, free])
+    drawn, unmatched = _sampled(rest, negatives, count - len(keys), rng)
+    return np.r_[keys, drawn], unmatched + len(keys) * (negatives != "uniform")
+
+
+def _sampled(
+    task: Task, negatives: str, count: int, rng: np.random.Generator
+) -> tuple[np.ndarray, int]:
     if negatives == "uniform":
         return task.space.draw(count, rng, task.taken), 0
     keys, alike = matched(task, count, rng, by_nearness=negatives == "hard")

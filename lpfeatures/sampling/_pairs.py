@@ -31,7 +31,8 @@ def make_pairs(
     """All of a layer's edges and a sample of distinct non-edges, shuffled.
 
     Non-edges are pairs that the layer admits. Where nearly every arc has its reverse, a pair is
-    given once, either way round, so that no split can part the two.
+    given once, either way round, so that no split can part the two. The network's known non-edges
+    are taken first, and only the remaining negatives are sampled.
 
     Parameters
     ----------
@@ -162,13 +163,22 @@ def make_future_pairs(
 
 
 def future_pairs(
-    splits: Iterable[Split], layer: int, negatives: str, ratio: float, seed: int
+    splits: Iterable[Split], layer: int, negatives: str, ratio: float, seed: int, known: bool = True
 ) -> tuple[pd.DataFrame, np.ndarray]:
-    """The rows of `make_future_pairs` for splits by time, with times as they lie on the axis."""
+    """The rows of `make_future_pairs` for splits by time, with times as they lie on the axis.
+
+    Known non-edges have no time. They are spread over the windows, or without `known` left out.
+    """
     rng, frames, labels = np.random.default_rng(seed), [], []
     for split in splits:
         past, start = split.visible, split.time_facts(layer)["cut"]
-        task = Task(past.seen_from(layer), layer, split.spaces[layer], split.hidden[layer])
+        task = Task(
+            past.seen_from(layer),
+            layer,
+            split.spaces[layer],
+            split.hidden[layer],
+            known_share=known / TRAINING_WINDOWS,
+        )
         keys, y = _labelled(task, negatives, ratio, rng)
         frames.append(past.pair_frame(keys, layer).assign(time=start))
         labels.append(y)

@@ -17,6 +17,7 @@ from ._smoothing import smoothing_matrix
 from ._source import Name, Source, listed
 
 _SCORES_A_BLOCK = 2**23  # of a search for candidates
+_MOST_LISTS = 3  # times the candidates asked for, where there are many sources. Each costs a score
 _MOST_EDGES_COMPARED = 5000  # of a layer, to find how much a source matters in it
 _PRIOR_EDGES = 20  # draws that figure towards 0 in a small layer
 _SIMILAR_SHOWN = 2
@@ -65,7 +66,8 @@ class ContentColumns:
     def propose(self, query: Query) -> np.ndarray:
         """The nodes that are most similar by each source, taken from the sources in turn."""
         searches = [x for source in self._sources for x in source.searches(query.incoming)]
-        out, nodes = np.full((len(query.nodes), query.count), -1), np.arange(len(query.allowed))
+        width = query.count * min((len(searches) + 1) // 2, _MOST_LISTS)
+        out, nodes = np.full((len(query.nodes), width), -1), np.arange(len(query.allowed))
         size = max(_SCORES_A_BLOCK // len(nodes), 1)
         for start in range(0, len(out) if searches else 0, size):
             part = query.part(rows := slice(start, start + size))
