@@ -114,7 +114,7 @@ def test_content_proposes_a_nodes_group(source):
 @pytest.mark.parametrize(
     ("source", "kind", "sentence"),
     [
-        ("tags", "direct", "In their genre, they share the tags 'g0' and 'all'."),
+        ("tags", "direct", "In their genre, they share the tag 'g0'."),
         ("place", "direct", "They are 0.3 km apart."),
         ("place", "by_neighbours", "n24 is linked with n12, which is near n0."),
         ("tags", "by_neighbours", "n24 is linked with n12, which is similar to n0 in genre."),

@@ -28,12 +28,9 @@ def has_attributes(net: IndexedNetwork) -> bool:
 
 
 def has_plain_attributes(net: IndexedNetwork) -> bool:
-    """Whether some attribute is more than text or tags that only the family `content` can use."""
-    table = pd.DataFrame() if net.table is None else net.table
-    return any(
-        (x != "type" or net.types is None) and not (_is_content(x, net) and why_unusable(table[x]))
-        for x in table
-    )
+    """Whether some attribute is neither text nor tags, which the family `content` serves better."""
+    columns = () if net.table is None else net.table
+    return any((x != "type" or net.types is None) and not _is_content(x, net) for x in columns)
 
 
 def _is_content(label: str, net: IndexedNetwork) -> bool:

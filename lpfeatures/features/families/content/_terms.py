@@ -39,6 +39,7 @@ _MOST_PROJECTED = 30_000  # the commonest terms. Each takes 256 bytes of the sav
 _ENTRIES, _FEWEST_ENTRIES, _MOST_ENTRIES = 2**23, 32, 256
 _MOST_SEARCHED = 1000  # nodes that have a term, beyond which it finds no candidates by itself
 _TERMS_SHOWN = 4
+_LEAST_SHOWN = 0.05  # of the best term's part in the cosine, which keeps out words such as "and"
 
 
 class Terms(Source):
@@ -107,7 +108,10 @@ class Terms(Source):
 
     def sentence(self, u: int, v: int) -> str:
         shared = self._weights[[u]].multiply(self._weights[[v]]).tocoo()
-        best = shared.coords[1][np.argsort(-shared.data, kind="stable")[:_TERMS_SHOWN]]
+        order = np.argsort(-shared.data, kind="stable")[:_TERMS_SHOWN]
+        best = shared.coords[1][
+            order[shared.data[order] > _LEAST_SHOWN * shared.data.max(initial=0)]
+        ]
         if not len(best):
             return ""
         terms = listed([repr(self.state["terms"][i]) for i in best])

@@ -11,9 +11,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pooch
-from rich.console import Console
-from rich.progress import track
 
 from ...._errors import InputError, warn
 from ...._runtime import core_count
@@ -26,6 +23,9 @@ _TEXTS_A_COMMIT = 64
 
 def embedded(texts: Sequence[str], name: str) -> np.ndarray:
     """A row for each text, with NaN for an empty one."""
+    from rich.console import Console
+    from rich.progress import track
+
     model = _Model(name)
     wanted = {text: model.key(text) for text in texts if text}
     with _cache() as cache:
@@ -51,6 +51,8 @@ def embedded(texts: Sequence[str], name: str) -> np.ndarray:
 @contextmanager
 def _cache() -> Iterator[sqlite3.Connection]:
     """Several processes can share it. If it cannot be used, the work goes on without it."""
+    import pooch
+
     path = Path(os.environ.get("LPFEATURES_CACHE") or pooch.os_cache("lpfeatures")).expanduser()
     path /= "embeddings.sqlite"
     table = "CREATE TABLE IF NOT EXISTS embeddings (key BLOB PRIMARY KEY, vector BLOB)"
