@@ -40,7 +40,7 @@ def test_features_writes_the_content_of_edges_and_known_non_edges(cli, flags):
     done = cli(
         "features", *flags, "--non-edges", "unlinked.csv", "--set", "content", "--out", "f.csv"
     )
-    assert done.code == 0, done.err
+    assert done.status == 0, done.err
     table = pd.read_csv("f.csv")
     same = GROUP[table["source"]] == GROUP[table["target"]]
     np.testing.assert_allclose(table["cosine_0__about"], same, atol=1e-6)
