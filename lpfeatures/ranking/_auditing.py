@@ -7,7 +7,7 @@ import numpy as np
 
 from .._progress import Report
 from .._runtime import serial_blas
-from ..features.families._family import Settings, as_scored
+from ..features.families._family import as_scored
 from ..features.families._function import own_families
 from ..features.families._table import FAMILIES
 from ..network._indexed import IndexedNetwork
@@ -15,6 +15,7 @@ from ..network._keys import key_ends, locate, pair_keys
 from ._cells import by_layer
 from ._fit import Fitted
 from ._inputs import FittedFamily, Inputs
+from ._updating import settings_of
 from .missing._task import FOLDS
 
 # An edge's score depends on which others were hidden with it. So small networks are dealt into
@@ -109,11 +110,10 @@ def _folds(
 def _inputs(fitted: Fitted, visible: IndexedNetwork, seed: tuple[int, ...], threads: int) -> Inputs:
     """A family that learns from edges learns again, or it would know the hidden ones."""
     table = FAMILIES | own_families(fitted.pair_features)
-    settings = Settings(fitted.net.directed, seed, compact=True, known=fitted.task.lists_known)
     families = []
     for name, state in fitted.states.items():
         if (family := table[name]).learns_from_edges:
-            state = family.learn_again(state, visible, settings)
+            state = family.learn_again(state, visible, settings_of(fitted, seed))
         families.append(FittedFamily(family, state))
     return Inputs(visible, fitted.options, threads, families)
 

@@ -24,7 +24,7 @@ from ..network._multiplex import Multiplex, indexed
 from ._engine import Engine
 from ._fit import Fitted, Functions, fit, is_large
 from ._task import Task
-from ._updating import same_layout, updated
+from ._updating import same_layout, updated, with_model_for_new_nodes
 from .learning._learners import StoredLightGBM, check_learner
 from .storage import _file
 from .storage._earlier import PickledFit
@@ -87,8 +87,9 @@ class LinkModel(BaseEstimator):
         """Predict from `network` from now on, with what has been learnt and no new fit.
 
         The features come from the new edges at once, and new nodes are folded into any latent
-        factors. Encodings of the node table stay as they were learnt. If this fails, the model is
-        unchanged.
+        factors. Encodings of the node table stay as they were learnt. When the first nodes with
+        attributes and no edge arrive, a ranker trains a second model for such nodes, once. If this
+        fails, the model is unchanged.
 
         Parameters
         ----------
@@ -114,10 +115,12 @@ class LinkModel(BaseEstimator):
         old, (fitted, remarks) = self._fitted, updated(self._fitted, indexed(network))
         if fitted is old:
             return self
+        threads = core_count(self.n_jobs)
+        fitted = with_model_for_new_nodes(fitted, self._seed, threads, self.learner)
         # Whatever can fail does so before the model changes. The check derives every feature.
         engine = None
         if self._may_lack_inputs(old, fitted):
-            engine = Engine(fitted, core_count(self.n_jobs))
+            engine = Engine(fitted, threads)
             engine.check()
         for remark in remarks:
             warn(remark)

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
-from ..features.families._family import State, as_scored
+from .._runtime import serial_blas
+from ..features.families._family import RANKER, Settings, State, as_scored
 from ..features.families._function import own_families
 from ..features.families._similarity import without_layers
 from ..features.families._table import FAMILIES
@@ -16,7 +17,8 @@ from ..network._indexed import IndexedNetwork
 from ..network._keys import contains, key_ends, pair_keys
 from ..network._labels import places_in
 from ._cells import Cells
-from ._fit import Fitted
+from ._fit import Fitted, _fit, _Job
+from ._inputs import FittedFamily
 from .forecast._task import FutureLinks, timed_layers
 
 _LEAST_KEPT = 0.5  # of the earlier edges. With fewer, the user has most likely left out the history
@@ -81,15 +83,33 @@ def reasons_to_refit(fitted: Fitted) -> Iterator[str]:
             f"A new fit is due: the model was fitted on {size:,} {noun}, and {changed:,} have been "
             "added or removed since. Call fit on its network_ (--refit)."
         )
-    lone = np.flatnonzero(~fitted.predicted.linked)
-    if len(lone) and fitted.for_new_nodes is None and fitted.task.for_new_nodes() is not None:
-        families = ((FAMILIES[x], state) for x, state in fitted.states.items() if x in FAMILIES)
-        if any(x.describes_new_nodes and x.covers(state, lone) for x, state in families):
-            yield (
-                f"Nodes with no edge: {len(lone):,}. There were none at the fit, so their scores "
-                "are too low, and their lists may be weaker. A new fit (--refit) also learns a "
-                "model for such nodes, which later updates keep."
-            )
+
+
+@serial_blas()
+def with_model_for_new_nodes(fitted: Fitted, seed: int, threads: int, learner: Any) -> Fitted:
+    """Add the second model if the first nodes without edges have come, as `fit` would have.
+
+    The main model has seen no such node, and would list them for one another.
+    """
+    lone, task = np.flatnonzero(~fitted.predicted.linked), fitted.task.for_new_nodes()
+    if fitted.for_new_nodes is not None or task is None or not len(lone):
+        return fitted
+    table = FAMILIES | own_families(fitted.pair_features)
+    families = [FittedFamily(table[name], state) for name, state in fitted.states.items()]
+    families = [x for x in families if not x.family.optional and x.family.covers(x.state, lone)]
+    if not any(x.family.describes_new_nodes for x in families):
+        return fitted
+    networks = fitted.net, fitted.complete, fitted.predicted
+    job = _Job(*networks, fitted.options, settings_of(fitted, (seed,)), families, learner, threads)
+    second = replace(_fit(job, task, lambda share: None), pair_features=fitted.pair_features)
+    return replace(fitted, for_new_nodes=second)
+
+
+def settings_of(fitted: Fitted, seed: tuple[int, ...]) -> Settings:
+    """Those that a fit of this model gives to its families."""
+    task = fitted.task
+    large = task.model_kind == RANKER and "heuristics" not in fitted.states
+    return Settings(fitted.net.directed, seed, compact=True, large=large, known=task.lists_known)
 
 
 def _carried_states(

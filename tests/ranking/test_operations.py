@@ -78,6 +78,20 @@ def test_an_update_moves_a_complete_layer_and_the_model_for_new_nodes(quick):
     assert set(model.top(k=500)["layer"]) == {"x"}
 
 
+def test_nodes_that_arrive_with_attributes_alone_get_their_teams_links(quick, tmp_path):
+    u, v = np.nonzero(np.triu(np.random.default_rng(0).random((48, 48)) < 0.5, 1))
+    rows = pd.DataFrame({"source": u, "target": v}).query("source % 4 == target % 4")
+    table = pd.DataFrame({"id": range(56), "team": list("abcd" * 14)})
+    model = lp.LinkRanker(n_jobs=1).fit(lp.Multiplex.from_edges(rows, node_table=table[:48]))
+    model.update(model.network_.add(node_table=table[48:])).save(tmp_path / "m.npz")
+    lists = lp.LinkRanker.load(tmp_path / "m.npz").recommend(range(48, 56), 5)
+    assert (lists["source"] % 4 == lists["target"] % 4).all()
+    assert lists["score"].mean() == pytest.approx(
+        0.5, abs=0.2
+    )  # as half of a team's pairs are linked
+    assert model.explain(None, lists)["reason"].str.contains("same team").all()
+
+
 def test_a_new_node_is_folded_into_the_factors_of_its_clan():
     rows, _ = networks.clans()
     own = [row for row in rows if 5 in row[:2]]

@@ -153,9 +153,14 @@ class _Reasons:
         elif kind == OWN_LINKS:
             out, into = self._degrees
             ways = (" outgoing", " incoming") if net.directed[layer] else ("", "")
-            first = f"{words.node(u)} has {amount(out[u], f'{ways[0]} link'.strip())}"
-            second = f"{words.node(v)} has {amount(into[v], f'{ways[1]} link'.strip())}"
-            return f"{first}{words.within(layer)}, and {second}.", words.evidence(kind)
+            counts = [
+                f"{words.node(node)} has {amount(count, f'{way} link'.strip())}"
+                for node, count, way in zip((u, v), (out[u], into[v]), ways, strict=True)
+                if net.linked[node]  # or the reason has said so already
+            ]
+            if counts:
+                counts[0] += words.within(layer)
+                return f"{listed(counts, ', and ')}.", words.evidence(kind)
         return self._content(kind, u, v)
 
     @cached_property
