@@ -161,4 +161,11 @@ def _with_kinds(
         order = kinds if kinds and set(kinds) <= set(known) else known
         for end, kind in zip(ends, order if len(order) == 2 else (), strict=False):
             frame[end] = f"{kind}:" + frame[end]
+    elif naming.kinds and not naming.prefixed:
+        # An id that a second kind took later has that kind in front, as in item:1 beside user 1.
+        order = kinds if kinds == naming.kinds[::-1] else naming.kinds
+        one_kind = frame["source"].map(naming.owners) == frame["target"].map(naming.owners)
+        for end, kind in zip(ends, order or (), strict=True):
+            spelt = f"{kind}:" + frame[end]
+            frame[end] = frame[end].mask(one_kind & spelt.isin(naming.owners.keys()), spelt)
     return frame

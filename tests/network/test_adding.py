@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lpfeatures as lp
+from lpfeatures.io._pairs import read_pairs
 from lpfeatures.network._multiplex import indexed
 
 pytestmark = pytest.mark.filterwarnings("ignore::lpfeatures.InputWarning")
@@ -50,6 +51,8 @@ def test_a_user_keeps_its_label_when_an_item_gets_the_same_id(shop, in_memory):
     assert again.nodes == bigger.nodes and set(bigger.nodes) - set(shop.nodes) == {"3", "item:1"}
     assert again.node_types[["1", "3", "item:1"]].tolist() == ["user", "user", "item"]
     assert ["1", "item:1"] in again.edges("1").tolist()
+    pairs = read_pairs(written("pairs.csv", "user,item\n3,1\n1,10\n"), like=indexed(again))
+    assert pairs.to_numpy().tolist() == [["3", "item:1"], ["1", "10"]]
 
 
 def test_ids_get_their_kind_in_front_if_the_networks_have_it(shop):
