@@ -149,7 +149,7 @@ def _pair_table(path: Path, encoding: str | None) -> pd.DataFrame:
     if len(table) == 0:
         raise InputError("It has no rows. Give source, target and a value in each.")
     top, width = table.row(0), int(table.widths.max())
-    square = width > 3 and len(table) == width
+    square = len(table) == width and set(top[1 - width :]) == set(table.column(0).to_pylist()[1:])
     header = table.headed or square or not top[0] or not all(map(_is_value, top[2:]))
     rows = table.select(slice(int(header), None))
     names = ["source", "target", *(f"value {i}" for i in range(1, width - 1))]
