@@ -116,7 +116,7 @@ def test_content_proposes_a_nodes_group(source):
     [
         ("tags", "direct", "In their genre, they share the tag 'g0'."),
         ("place", "direct", "They are 0.3 km apart."),
-        ("place", "by_neighbours", "n24 is linked with n12, which is near n0."),
+        ("place", "by_neighbours", "n24 is linked with n12, which is within 1 km of n0."),
         ("tags", "by_neighbours", "n24 is linked with n12, which is similar to n0 in genre."),
         ("pairs", "direct", "Their value in the pair table is 1."),
     ],

@@ -100,5 +100,10 @@ def most_similar(
         others = others[others != near]
         values = np.nan_to_num(similarity(np.full(len(others), near), others))
         best = np.argsort(-values, kind="stable")[:count]
-        found.append((values.max(initial=0), (near, far, others[best[values[best] > 0]])))
+        found.append(
+            (
+                values.max(initial=0),
+                (near, far, others[best[values[best] > values.max(initial=0) / 2]]),
+            )
+        )
     return max(found, key=lambda x: x[0])[1]

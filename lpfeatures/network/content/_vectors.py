@@ -210,7 +210,7 @@ def known_codes(nodes: Labels, labels: Any, what: str = "node_vectors") -> np.nd
         ) from None
 
 
-def spread(matrix: Matrix, codes: np.ndarray, n: int) -> Matrix:
+def spread(matrix: Matrix, codes: np.ndarray, n: int) -> Any:
     """A row for each of n nodes, of which `codes` get the rows of `matrix` and the rest gaps."""
     if np.array_equal(codes, np.arange(n)):
         return matrix
@@ -222,7 +222,7 @@ def spread(matrix: Matrix, codes: np.ndarray, n: int) -> Matrix:
     return (sparse.csr_array(ones, shape=(n, len(codes))) @ matrix).sorted_indices()
 
 
-def has_vector(matrix: Matrix) -> np.ndarray:
+def has_vector(matrix: Any) -> np.ndarray:
     """Whether each node's row is filled."""
     dense = isinstance(matrix, np.ndarray)
     return ~np.isnan(matrix).all(axis=1) if dense else np.diff(matrix.indptr) > 0

@@ -94,7 +94,7 @@ class ContentColumns:
                     )
                     return (
                         f"{name(far)} is linked with {names}, which {verb} "
-                        f"{source.resembling(name(near))}."
+                        f"{source.resembling(name(near), near, similar)}."
                     )
         return ""
 

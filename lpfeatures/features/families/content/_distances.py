@@ -89,8 +89,9 @@ class Places(_Distances):
     def closeness(distance: np.ndarray) -> np.ndarray:
         return np.log(_FAR_KM / (distance + _NEAR_KM))
 
-    def resembling(self, name: str) -> str:
-        return f"near {name}"
+    def resembling(self, name: str, node: int, others: np.ndarray) -> str:
+        km = np.ceil(self.distance(np.full(len(others), node), others).max())
+        return f"within {km:,.0f} km of {name}"
 
     def searches(self, incoming: bool) -> Iterator[Search]:
         yield nearest_points(self.state["points"], self.has)
@@ -127,6 +128,10 @@ class Dates(_Distances):
         if directed:  # a paper cites only earlier ones
             later = np.sign(self.known(u, v, self.state["points"][u] - self.state["points"][v]))
             yield self.input("source_later", self.direct), np.nan_to_num(later)
+
+    def resembling(self, name: str, node: int, others: np.ndarray) -> str:
+        days = np.ceil(self.distance(np.full(len(others), node), others).max())
+        return f"within {days:,.0f} day{'s' * int(days != 1)} of {name} by {self.label}"
 
     def sentence(self, u: int, v: int) -> str:
         (days,) = np.round(self.distance(np.array([u]), np.array([v])))

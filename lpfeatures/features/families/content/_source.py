@@ -78,8 +78,8 @@ class Source:
     def by_neighbours(self) -> str:
         return f"nodes with similar {self.label} that have the link"
 
-    def resembling(self, name: str) -> str:
-        """What a node with a high `similarity` to the named one is."""
+    def resembling(self, name: str, node: int, others: np.ndarray) -> str:
+        """How `others`, which have a high `similarity` to the named node, relate to it."""
         return f"similar to {name} in {self.label}"
 
     def input(self, what: str, evidence: str) -> Input:
