@@ -53,7 +53,7 @@ function showMore() {
     const row = $("rows").insertRow(), layer = data.layer[link], score = data.score[link];
     const ends = [data.source[link], data.target[link]].map((node) => data.names[node]);
     for (const text of [number(data.rank[link]), ...ends, data.layers[layer], percent(score)]) {
-      Object.assign(row.insertCell(), { textContent: text, title: text });
+      row.insertCell().textContent = text;
     }
     row.cells[3].className = "layered";
     row.style.setProperty("--colour", colourOf(layer));

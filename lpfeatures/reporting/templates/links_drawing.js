@@ -49,7 +49,7 @@ function draw(svg, link, onNode) {
   const drawNode = (node, [x, y], isEnd) => {
     const group = shape(words, "g", { class: "node" });
     shape(group, "circle", { cx: x, cy: y, r: isEnd ? 10 : 7, fill: isEnd ? "#1b2530" : "#fff", stroke: "#1b2530", "stroke-width": 2 });
-    shape(group, "text", { x, y: y + (isEnd ? 30 : -13), class: isEnd ? "end" : "" }, short(data.names[node], isEnd ? 15 : 20));
+    shape(group, "text", { x, y: y + (isEnd ? 30 : -13), class: isEnd ? "end" : "" }, short(data.names[node], isEnd ? 16 : 24));
     shape(group, "title", {}, data.names[node]);
     group.addEventListener("click", () => onNode(node));
   };
