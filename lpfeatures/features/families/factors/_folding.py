@@ -23,7 +23,7 @@ from ._training import Questions, complex_of, floats_of
 _GROWTH = 0.25
 # N3, for each edge of a node. It is stronger than in training, since the other vectors cannot
 # answer a folded node that crowds into their lists.
-_PENALTY = 0.4
+_PENALTY = 0.2
 _STEPS = 12  # of Adagrad
 _RATE = 0.35  # the first step, in root mean squares of the fitted vectors' entries
 _DRAWS = 512  # rivals, and other nodes' questions, that a step draws to stand for all
