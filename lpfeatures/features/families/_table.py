@@ -1,6 +1,5 @@
 """The table of feature families. Its order is that of a model's inputs."""
 
-from ._collaborative import CollaborativeFamily
 from ._diffusion import DiffusionFamily
 from ._direction import DirectionFamily
 from ._family import Family
@@ -9,6 +8,7 @@ from ._two_mode import TwoModeFamily
 from ._weights import WeightFamily
 from .attributes._affinity import AffinityFamily
 from .attributes._columns import AttributeFamily
+from .collaborative._family import CollaborativeFamily
 from .content._family import ContentFamily
 from .factors._family import FactorFamily
 from .patterns._columns import PatternFamily

@@ -98,6 +98,10 @@ def _proposed(inputs: Inputs, query: Query) -> tuple[np.ndarray, np.ndarray]:
     popular = first_allowed(query, ranking)
     # The most popular fill a node's list where the other ways find too few.
     popular[(lists[2] >= 0).all(axis=1), query.count // 4 :] = -1
-    table = np.hstack([*lists, popular])
+    # No walk reaches a node without an edge, though it may well be the best guess for a loner.
+    unlinked = graph.memo("unlinked", lambda: np.flatnonzero(~inputs.net.linked))
+    table = np.hstack(
+        [*lists, popular, first_allowed(query._replace(count=query.count // 3), unlinked)]
+    )
     row, column = np.nonzero(table >= 0)
     return row, table[row, column]

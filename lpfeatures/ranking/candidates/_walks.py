@@ -9,14 +9,40 @@ from ...heuristics._graph import Graph
 # More of either finds more of the best partners, and takes longer.
 _WIDEST = 600  # neighbours of one node that a walk goes on to. They are evenly spaced
 _ONWARD = 100  # the best nodes two steps away, from which a third step is taken
+_THIN, _MOST_FURTHER_STEPS = 3, 8  # up to so many times the proposals, walks take further steps
 
 
 def walk_partners(graph: Graph, query: Query) -> np.ndarray:
-    """The proposals at one, two and three steps along edges either way, of shape (3, p, count)."""
-    lists, out = graph.folded.adjacency, np.full((3, len(query.nodes), query.count), -1, np.int64)
+    """The proposals at one, two, three and more steps, along edges either way: (4, p, count)."""
+    lists, out = graph.folded.adjacency, np.full((4, len(query.nodes), query.count), -1, np.int64)
     barred = query.barred.indptr, query.barred.indices
     _walk_partners(lists.indptr, lists.indices, query.nodes, query.allowed, *barred, out)
     return out
+
+
+@kernel
+def _lazy_step(
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    nodes: np.ndarray,
+    weight: np.ndarray,
+    degree: np.ndarray,
+    mass: np.ndarray,
+    reached: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Half of each node's weight stays, and half is shared among its neighbours."""
+    onward, carried = step_from(
+        indptr, indices, nodes, weight / degree[nodes], _WIDEST, mass, reached
+    )
+    mass[onward], size = carried, len(onward)
+    for i, node in enumerate(nodes):
+        reached[size] = node
+        size += mass[node] == 0
+        mass[node] += weight[i]
+    nodes = reached[:size].copy()
+    weight = mass[nodes]
+    mass[nodes] = 0
+    return nodes, weight
 
 
 @kernel
@@ -53,4 +79,17 @@ def _walk_partners(
         mass[second] = 0
         third, weight = step_from(indptr, indices, front, weight, _WIDEST, mass, reached)
         keep_best(weight, third, free, out[2, row])
+
+        if len(third) < _THIN * out.shape[2]:
+            # Where three steps reach few nodes, a lazy walk goes on until it has reached enough.
+            around, weight = (
+                np.concatenate((first, second)),
+                np.ones(len(first) + len(second), np.float32),
+            )
+            for _ in range(_MOST_FURTHER_STEPS):
+                size = len(around)
+                around, weight = _lazy_step(indptr, indices, around, weight, degree, mass, reached)
+                if len(around) == size or len(around) >= _THIN * out.shape[2]:
+                    break
+            keep_best(weight, around, free, out[3, row])
         free[barred] = allowed[barred]

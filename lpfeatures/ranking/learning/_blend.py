@@ -51,6 +51,7 @@ class Recipe(NamedTuple):
     size_power: float = 0.5
     units: Units = Units()
     fold: np.ndarray | None = None  # of `FOLDS`, each cell's. By default pairs are dealt at random
+    emphasis: np.ndarray | float = 1.0  # how much each cell counts, beside its sampling weight
     focused: bool = False  # the network and the blend attend to the top of the list
 
 

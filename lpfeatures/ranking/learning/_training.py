@@ -35,6 +35,7 @@ def train(
     """
     scaling = Scaling.fit_transform(values, recipe.scale, np.array([x.of_layer for x in inputs]))
     y, weight = cells.hidden, cells.weight * _layer_weights(cells, recipe.size_power)
+    weight = weight * recipe.emphasis * (weight[y].sum() / (weight * recipe.emphasis)[y].sum())
     pairs, which = np.unique(cells.key, return_inverse=True)
     fold = recipe.fold
     if fold is None:

@@ -8,7 +8,7 @@ import numpy as np
 from ...features.families._family import RANKER, as_scored
 from ...network._indexed import IndexedNetwork
 from ...network._keys import key_ends
-from .._cells import Cells, Round
+from .._cells import Cells, Round, by_layer
 from .._inputs import Inputs
 from .._task import Listing, Task
 from ..candidates._searched_non_edges import searched_non_edges
@@ -23,6 +23,7 @@ FOLDS = 10
 MISSING_SHARE = 0.1  # of the true links, unless the user says otherwise
 _ENOUGH_EDGES = 12_000  # no further round starts once so many have been hidden
 _ENOUGH_EDGES_IF_LARGE = 4000  # there are fewer inputs to weigh, and each round costs more
+_USUAL_DEGREE = 5  # added to a user's, so that those with hardly any edge do not count the most
 _FEW_EDGES = 1000  # below it, rounds are cheap and noisy, so the edges are dealt a second time
 
 
@@ -42,6 +43,22 @@ def _hiding(net: IndexedNetwork, gone: list[np.ndarray]) -> Round:
     kept = [keys[~mask] for keys, mask in zip(net.keys, gone, strict=True)]
     hidden = tuple(keys[mask] for keys, mask in zip(net.keys, gone, strict=True))
     return Round(net.with_keys(kept), hidden, net.spaces)
+
+
+def _towards_light_users(net: IndexedNetwork, cells: Cells) -> np.ndarray:
+    """Every user gets a list of one length, so the busiest must not decide the model alone.
+
+    A cell counts by its user's visible edges, which are the same for both classes.
+    """
+    emphasis, view = np.ones(len(cells.key)), as_scored(net)
+    for layer, rows in by_layer(cells.layer):
+        space, size = view.spaces[layer].folded, (cells.round.max() + 1) * net.n
+        user = space.oriented(*key_ends(cells.key[rows], net.n))[0]
+        degree = np.bincount(space.oriented(*key_ends(view.keys[layer], net.n))[0], minlength=net.n)
+        in_round = cells.round[rows] * net.n + user
+        hidden = np.bincount(in_round, cells.hidden[rows], size)[in_round]
+        emphasis[rows] = (degree[user] - hidden + _USUAL_DEGREE) ** -0.5
+    return emphasis
 
 
 @dataclass(frozen=True)
@@ -86,7 +103,8 @@ class MissingLinks(Task):
         """
         focused = all(space.two_mode for space in net.spaces if space.count)
         units = Units.for_positives(int(cells.hidden.sum())) if self.large else Units()
-        return Recipe(units=units, focused=focused)
+        emphasis = _towards_light_users(net, cells) if self.large and focused else 1.0
+        return Recipe(units=units, emphasis=emphasis, focused=focused)
 
     def calibration(self, cells: Cells, out_of_fold: np.ndarray) -> Calibration:
         if self.missing_share is None:

@@ -1,121 +1,16 @@
-"""Collaborative filtering in a large two-mode layer, whose first kind are called users here.
-
-Similar users, similar items, and the low-pass filter of GF-CF (Shen et al., CIKM 2021), which is a
-truncated SVD of the degree-normalised matrix. The cost of each grows with the edges.
-"""
-
-from dataclasses import dataclass
+"""Compiled sums over similar users, similar items and factors. Pairs come sorted by user."""
 
 import numpy as np
 from numba.extending import register_jitable
-from scipy import sparse
-from sklearn.utils.extmath import randomized_svd
 
-from ..._runtime import Memo, kernel, serial_blas
-from ...network._indexed import IndexedNetwork
-from .._meaning import Input, Named
-from ._family import RANKER, Family, Settings, State, Visible
-from ._proposals import Query, best_partners, keep_best, step_from
+from ...._runtime import kernel
+from .._proposals import keep_best, step_from
 
-_EVIDENCE = "nodes with similar links"
-_RANKS = (16, 64, 256)  # the lowest finds broad tastes, and the highest niches
-_EDGES_A_RANK = 600  # a smaller layer has fewer factors, which would only fit its noise
-_MOST_FACTORS = 2**26  # nodes times ranks. A larger layer has fewer factors
-_POWER_STEPS = 3  # more sharpen the higher ranks, at two sparse products each
 _SIMILAR_ITEMS = 100  # kept for each item. More reach further, and cost as much more for each user
-_MOST_SEARCHED = 50_000  # nodes of a kind, the best connected, that the factors may propose
-_ROWS_A_PRODUCT = 256
 _WIDEST = 1500  # of a node's neighbours, at most so many count. They are evenly spaced
-_USER_NAMES = ("users_sum", "users_share", "users_close", "users_closest", "users_best")
-_ITEM_NAMES = ("items_sum", "items_close", "items_best", "items_count", "items_relative")
-_BASELINES = ("users_sum", "items_sum", "low_pass_2")
-
-
-@dataclass(frozen=True)
-class _Layer:
-    is_item: np.ndarray
-    lists: sparse.csr_array
-    root: np.ndarray  # 1/sqrt(degree)
-    similar: np.ndarray  # for each node a row, which an item fills with the items most like it
-    similarity: np.ndarray
-    place: np.ndarray  # each item's row in those two
-    factors: np.ndarray
-    ranks: np.ndarray
-    # For users and for items: the best connected ones, and their factors side by side.
-    searched: list[tuple[np.ndarray, np.ndarray]]
-
-
-class Collaborative:
-    """In a layer that is not two-mode, every input is 0."""
-
-    def __init__(self, visible: Visible) -> None:
-        self._graphs, self._spaces = visible.graphs, visible.scorer.network.spaces
-        self._memo = Memo()
-
-    def columns(self, layers: np.ndarray, u: np.ndarray, v: np.ndarray) -> Named:
-        names = [*_USER_NAMES, *_ITEM_NAMES]
-        names += [f"low_pass_{what}{i}" for what in ("", "cosine_") for i in range(len(_RANKS))]
-        out = np.zeros((len(names), len(layers), len(u)), np.float32)
-        for row, layer in enumerate(layers):
-            if (fit := self._layer(layer)) is not None:
-                turn = fit.is_item[u]
-                user, item = np.where(turn, v, u), np.where(turn, u, v)
-                order = np.flatnonzero(fit.is_item[item] & ~fit.is_item[user])
-                order = order[np.argsort(user[order], kind="stable")]
-                pairs, lists = (user[order], item[order]), (fit.lists.indptr, fit.lists.indices)
-                found = (
-                    _by_users(*lists, fit.root, *pairs),
-                    _by_items(*lists, fit.place, fit.similar, fit.similarity, *pairs),
-                    _by_factors(fit.factors, fit.ranks, *pairs),
-                )
-                out[:, row, order] = np.vstack(found)
-        for name, values in zip(names, out, strict=True):
-            yield Input(name, _EVIDENCE, rises=False, alone=name in _BASELINES), values
-
-    def propose(self, query: Query) -> np.ndarray:
-        """The best by the factors, and for a user also the items most like their own."""
-        out = np.full((len(query.nodes), 2, query.count), -1, np.int64)
-        if (fit := self._layer(query.layer)) is None:
-            return out[:, 0]
-        lists = fit.lists.indptr, fit.lists.indices, fit.place, fit.similar, fit.similarity
-        barred, by_items = (query.barred.indptr, query.barred.indices), out[:, 0].copy()
-        _propose(*lists, query.nodes, query.allowed, *barred, by_items)
-        out[:, 0], linked = by_items, np.diff(fit.lists.indptr)[query.nodes] > 0
-        for is_item, (nodes, factors) in zip((True, False), fit.searched, strict=True):
-            asking = np.flatnonzero(linked & (fit.is_item[query.nodes] == is_item))
-            for start in range(0, len(asking), _ROWS_A_PRODUCT):
-                part = query.part(rows := asking[start : start + _ROWS_A_PRODUCT])
-                out[rows, 1] = best_partners(part, fit.factors[part.nodes] @ factors.T, nodes)
-        return out.reshape(len(out), -1)
-
-    def _layer(self, layer: int) -> _Layer | None:
-        return self._memo(int(layer), lambda: self._fit(layer))
-
-    @serial_blas()
-    def _fit(self, layer: int) -> _Layer | None:
-        graph, is_item = self._graphs[layer].folded, self._spaces[layer].sides
-        if is_item is None or len(graph.keys) == 0:
-            return None
-        lists, degree = graph.adjacency, graph.degree
-        root = (np.maximum(degree, 1) ** -0.5).astype(np.float32)
-        users, items = (np.flatnonzero((degree > 0) & (is_item == x)) for x in (False, True))
-        place = np.full(graph.n, len(items))  # the last row lists nothing
-        place[items] = np.arange(len(items))
-        similar, similarity = _similar_items(lists.indptr, lists.indices, root, items)
-
-        matrix = sparse.csr_array(lists[users][:, items], dtype=np.float32)
-        matrix = sparse.diags_array(root[users]) @ matrix @ sparse.diags_array(root[items])
-        most = min(max(matrix.nnz // _EDGES_A_RANK, 8), _MOST_FACTORS // graph.n, *matrix.shape)
-        ranks = np.maximum(np.array(_RANKS) * min(most, max(_RANKS)) // max(_RANKS), 1)
-        right = randomized_svd(matrix, ranks[-1], n_iter=_POWER_STEPS, random_state=0)[2].T
-        factors = np.zeros((graph.n, ranks[-1]), np.float32)
-        factors[users] = matrix @ right / root[users, None]
-        factors[items] = right / root[items, None]
-        busiest = (
-            x[np.argsort(-degree[x], kind="stable")[:_MOST_SEARCHED]] for x in (users, items)
-        )
-        searched = [(nodes, factors[nodes]) for nodes in busiest]
-        return _Layer(is_item, lists, root, similar, similarity, place, factors, ranks, searched)
+USER_NAMES = ("users_sum", "users_share", "users_close", "users_closest", "users_best")
+ITEM_NAMES = ("items_sum", "items_close", "items_best", "items_count", "items_relative")
+OWNED_NAMES = ("items_owned", "items_owned_close", "items_like_it")
 
 
 @kernel
@@ -137,7 +32,7 @@ def _similar_to(
 
 
 @kernel
-def _similar_items(
+def similar_items(
     indptr: np.ndarray, indices: np.ndarray, root: np.ndarray, items: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     similar = np.full((len(items) + 1, _SIMILAR_ITEMS), -1, np.int32)
@@ -157,11 +52,11 @@ def _similar_items(
 
 
 @kernel
-def _by_users(
+def by_users(
     indptr: np.ndarray, indices: np.ndarray, root: np.ndarray, user: np.ndarray, item: np.ndarray
 ) -> np.ndarray:
     """Over the item's users: their similarity, its share under three powers, and the largest."""
-    out = np.zeros((len(_USER_NAMES), len(user)), np.float32)
+    out = np.zeros((len(USER_NAMES), len(user)), np.float32)
     mass, reached = np.zeros(len(root), np.float32), np.empty(len(root) + 1, np.int64)
     nodes, totals = reached[:0].copy(), np.ones(3)
     for pair in range(len(user)):
@@ -212,7 +107,7 @@ def _like_own_items(
 
 
 @kernel
-def _by_items(
+def by_items(
     indptr: np.ndarray,
     indices: np.ndarray,
     place: np.ndarray,
@@ -222,7 +117,7 @@ def _by_items(
     item: np.ndarray,
 ) -> np.ndarray:
     """The four sums, and the first of them over that of the user's best new item."""
-    out = np.zeros((len(_ITEM_NAMES), len(user)), np.float32)
+    out = np.zeros((len(ITEM_NAMES), len(user)), np.float32)
     sums, reached = np.zeros((len(place), 4), np.float32), np.empty(len(place) + 1, np.int64)
     nodes, best = reached[:0], np.float32(1)
     for pair in range(len(user)):
@@ -245,7 +140,31 @@ def _by_items(
 
 
 @kernel
-def _propose(
+def by_owned_items(
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    place: np.ndarray,
+    similar: np.ndarray,
+    similarity: np.ndarray,
+    user: np.ndarray,
+    item: np.ndarray,
+) -> np.ndarray:
+    """The user's share of the items most like this one, by similarity and its cube; their sum."""
+    out, owner = np.zeros((len(OWNED_NAMES), len(user)), np.float32), np.full(len(place) + 1, -1)
+    for pair in range(len(user)):
+        if pair == 0 or user[pair] != user[pair - 1]:
+            owner[indices[indptr[user[pair]] : indptr[user[pair] + 1]]] = user[pair]
+        row, total, cubes, owned, owned_cubes = place[item[pair]], 1e-9, 1e-18, 0.0, 0.0
+        for i in range(_SIMILAR_ITEMS):
+            x, has = np.float64(similarity[row, i]), owner[similar[row, i]] == user[pair]
+            total, cubes = total + x, cubes + x * x * x
+            owned, owned_cubes = owned + has * x, owned_cubes + has * x * x * x
+        out[0, pair], out[1, pair], out[2, pair] = owned / total, owned_cubes / cubes, total
+    return out
+
+
+@kernel
+def propose_items(
     indptr: np.ndarray,
     indices: np.ndarray,
     place: np.ndarray,
@@ -275,7 +194,7 @@ def _propose(
 
 
 @kernel
-def _by_factors(
+def by_factors(
     factors: np.ndarray, ranks: np.ndarray, user: np.ndarray, item: np.ndarray
 ) -> np.ndarray:
     """The inner products of the first `ranks` factors, and their cosines."""
@@ -310,17 +229,3 @@ def _products(a: np.ndarray, b: np.ndarray) -> tuple[np.float32, np.float32, np.
         first += a[i] * a[i]
         second += b[i] * b[i]
     return product, first, second
-
-
-class CollaborativeFamily(Family):
-    name, default_in, by_layer = "collaborative", (RANKER,), True
-    lacking = "no two-mode layer. Read it with two_mode=True (--two-mode), or give node types"
-
-    def suits(self, net: IndexedNetwork) -> bool:
-        return any(space.two_mode for space in net.spaces)
-
-    def is_affordable(self, net: IndexedNetwork, settings: Settings) -> bool:
-        return settings.large
-
-    def derive(self, visible: Visible, state: State) -> Collaborative:
-        return Collaborative(visible)

@@ -1,0 +1,1 @@
+"""Collaborative filtering in large two-mode layers."""
