@@ -23,6 +23,7 @@ FOLDS = 10
 MISSING_SHARE = 0.1  # of the true links, unless the user says otherwise
 _ENOUGH_EDGES = 12_000  # no further round starts once so many have been hidden
 _ENOUGH_EDGES_IF_LARGE = 4000  # there are fewer inputs to weigh, and each round costs more
+_FEWER_IF_LARGE = 0.25  # of the non-edges of new nodes. On large networks, more add nothing
 _USUAL_DEGREE = 5  # added to a user's, so that those with hardly any edge do not count the most
 _FEW_EDGES = 1000  # below it, rounds are cheap and noisy, so the edges are dealt a second time
 
@@ -143,7 +144,8 @@ class NewNodes(MissingLinks):
         """Evenly, since a new node has no edge by which a pair could resemble one."""
         layers, keys, weights = [], [], []
         for layer, (space, found) in enumerate(zip(exercise.spaces, exercise.found, strict=True)):
-            drawn = space.draw(int(FOLDS * rate * (len(found) + 1)), rng, found)
+            wanted = FOLDS * rate * (len(found) + 1) * (_FEWER_IF_LARGE if self.large else 1)
+            drawn = space.draw(int(wanted), rng, found)
             layers.append(np.full(len(drawn), layer))
             keys.append(drawn)
             weights.append(np.full(len(drawn), (space.count - len(found)) / max(len(drawn), 1)))

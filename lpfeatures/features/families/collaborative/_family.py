@@ -14,7 +14,7 @@ from ...._runtime import Memo, serial_blas
 from ....network._indexed import IndexedNetwork
 from ..._meaning import Input, Named
 from .._family import RANKER, Family, Settings, State, Visible
-from .._proposals import Query, best_partners
+from .._proposals import Query, best_listed, best_partners
 from ._kernels import (
     ITEM_NAMES,
     OWNED_NAMES,
@@ -33,6 +33,7 @@ _EDGES_A_RANK = 600  # a smaller layer has fewer factors, which would only fit i
 _MOST_FACTORS = 2**26  # nodes times ranks. A larger layer has fewer factors
 _POWER_STEPS = 3  # more sharpen the higher ranks, at two sparse products each
 _MOST_SEARCHED = 50_000  # nodes of a kind, the best connected, that the factors may propose
+_CLOSEST_ITEMS = 15  # of an item. Having one of them can make it a candidate
 _ROWS_A_PRODUCT = 256
 _BASELINES = ("users_sum", "items_sum", "low_pass_2")
 
@@ -45,6 +46,7 @@ class _Layer:
     similar: np.ndarray  # for each node a row, which an item fills with the items most like it
     similarity: np.ndarray
     place: np.ndarray  # each item's row in those two
+    closest: sparse.csr_array  # column v has the few items most like v, by their share of that
     factors: np.ndarray
     ranks: np.ndarray
     length: np.ndarray  # of an item's singular vector: how much of the item the factors explain
@@ -97,7 +99,9 @@ class Collaborative:
             for start in range(0, len(asking), _ROWS_A_PRODUCT):
                 part = query.part(rows := asking[start : start + _ROWS_A_PRODUCT])
                 out[rows, 1] = best_partners(part, fit.factors[part.nodes] @ factors.T, nodes)
-        return out.reshape(len(out), -1)
+        closest = sparse.csr_array(fit.lists[query.nodes] @ fit.closest)
+        more = best_listed(query._replace(count=query.count // 3), closest)
+        return np.hstack([out.reshape(len(out), -1), more])
 
     def _layer(self, layer: int) -> _Layer | None:
         return self._memo(int(layer), lambda: self._fit(layer))
@@ -113,6 +117,11 @@ class Collaborative:
         place = np.full(graph.n, len(items))  # the last row lists nothing
         place[items] = np.arange(len(items))
         similar, similarity = similar_items(lists.indptr, lists.indices, root, items)
+
+        cubes = similarity[:-1, :_CLOSEST_ITEMS] ** 3
+        row, rank = np.nonzero(cubes)
+        shares = cubes[row, rank] / cubes.sum(axis=1)[row]
+        closest = sparse.csr_array((shares, (similar[row, rank], items[row])), lists.shape)
 
         matrix = sparse.csr_array(lists[users][:, items], dtype=np.float32)
         matrix = sparse.diags_array(root[users]) @ matrix @ sparse.diags_array(root[items])
@@ -131,7 +140,7 @@ class Collaborative:
         )
         searched = [(nodes, factors[nodes]) for nodes in busiest]
         low_pass = factors, ranks, length, directions, searched
-        return _Layer(is_item, lists, root, similar, similarity, place, *low_pass)
+        return _Layer(is_item, lists, root, similar, similarity, place, closest, *low_pass)
 
 
 class CollaborativeFamily(Family):
