@@ -1,10 +1,14 @@
-"""Recall and NDCG of lists, and negatives that are given for each test edge."""
+"""Recall and NDCG of lists, negatives that are given for each test edge, and searched ranks."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from sklearn.metrics import ndcg_score
 
 import lpfeatures as lp
+from lpfeatures.evaluation.splits import _searched, _table
+from lpfeatures.evaluation.splits._edges import read_split, without_tested_non_edges
+from lpfeatures.network._multiplex import indexed
 
 PATH = lp.Multiplex.from_edges([(i, i + 1, "x") for i in range(5)])
 
@@ -76,3 +80,53 @@ def test_own_negatives_that_are_edges_are_left_out():
 def test_wrong_arrays_of_negatives_are_refused(negatives, message):
     with pytest.raises(lp.InputError, match=message):
         overall(PATH, [(0, 2)], negatives=negatives)
+
+
+def test_known_non_edges_of_the_test_are_taken_out_of_training():
+    rows = [(i, i + 1, "x") for i in range(5)]
+    net = lp.Multiplex.from_edges(rows, non_edges=[(0, 2, "x"), (0, 4, "x"), (1, 5, "x")])
+    split = without_tested_non_edges(read_split(indexed(net), [(0, 2)], None, [(4, 0)], "hide")[0])[
+        0
+    ]
+    assert split.train.non_edges[0].tolist() == [1 * 6 + 5]
+    with pytest.warns(lp.InputWarning, match="Known non-edges that are also in the test: 2"):
+        overall(net, [(0, 2)], negatives=np.array([[(0, 4)]]))
+
+
+@pytest.mark.filterwarnings("ignore::lpfeatures.InputWarning")
+@pytest.mark.parametrize("directed", [False, True])
+def test_searched_ranks_are_exact_for_candidates_and_put_other_answers_behind(
+    directed, monkeypatch
+):
+    edges = lp.make_multiplex(n_nodes=30, n_layers=1, random_state=0).to_frame()
+    test, valid = edges.iloc[::7], edges.iloc[1::7]
+    rows = edges.drop([*test.index, *valid.index])
+    net = lp.Multiplex.from_edges(rows, nodes=range(30), directed=directed)
+    fitted = lp.LinkRanker().fit(net)
+    monkeypatch.setattr(
+        lp.LinkRanker, "fit", lambda self, *_, **__: vars(self).update(vars(fitted))
+    )
+    monkeypatch.setattr(_table, "MOST_NODES_UNSEARCHED", 10)
+
+    def ranked(**options):
+        return lp.evaluate_split(net, test, valid, heuristics="cn", metrics="ranks", **options)
+
+    exact, searched = ranked(exhaustive=True), ranked()  # with fewer nodes than proposals
+    pd.testing.assert_frame_equal(searched, exact)
+    assert exact.attrs["search"] is None
+    assert "100.0% of the answers" in searched.attrs["search"]
+
+    # With no candidate, an answer ties with all nodes but itself and the node's other partners.
+    monkeypatch.setattr(_searched, "partners", lambda *_, **__: np.empty((2, 0), int))
+    ends = edges[["source", "target"]].to_numpy()
+    degree = {x: (ends[:, x] if directed else ends).ravel().tolist().count for x in (0, 1)}
+    pairs = test[["source", "target"]].to_numpy()
+    ranks = [1 + (29 - degree[x](pair[x])) / 2 for pair in pairs for x in (0, 1)]
+    assert ranked()["mrr"].tolist() == pytest.approx([np.mean(1 / np.array(ranks))] * 4)
+
+
+@pytest.mark.filterwarnings("ignore:Taken as two-mode")
+def test_a_miss_by_detected_sides_names_the_remedy():
+    net = lp.Multiplex.from_edges([(u, v, "x") for u in range(8) for v in range(8, 16)])
+    with pytest.warns(lp.InputWarning, match="two_mode=False"):
+        assert overall(net, [(0, 1)], metrics="ranks")["mrr"] == 0

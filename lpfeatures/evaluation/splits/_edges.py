@@ -1,6 +1,7 @@
 """The test edges row by row, for the metrics that need more than each layer's set of pairs."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ import pandas as pd
 
 from ..._errors import InputError
 from ...network._indexed import IndexedNetwork
-from ...network._keys import contains
+from ...network._keys import contains, without
 from ._rows import GivenSplit, _coded, _table, given_split
 
 
@@ -67,6 +68,24 @@ def read_split(
         keys = edges["key"].to_numpy()[rows]
         tested[rows] &= layer in split.test and (keys < 0) | contains(split.test[layer].keys, keys)
     return split, edges[tested], None if own is None else own.keys(net)[tested]
+
+
+def without_tested_non_edges(split: GivenSplit) -> tuple[GivenSplit, list[str]]:
+    """The ranker trains on known non-edges, so those in the test are taken out. Notes say so."""
+    known = split.train.non_edges
+    if known is None or not any(map(len, known)):
+        return split, []
+    kept = list(known)
+    for parts in (split.test, split.negatives):
+        for layer in parts.keys() & range(len(kept)):
+            kept[layer] = without(kept[layer], parts[layer].keys)
+    notes = ["The network's known non-edges are negatives in training only."]
+    if tested := sum(map(len, known)) - sum(map(len, kept)):
+        notes.append(
+            f"Known non-edges that are also in the test: {tested:,}. They were taken out of "
+            "training."
+        )
+    return replace(split, train=replace(split.train, non_edges=tuple(kept))), notes
 
 
 def _as_array(negatives: Any) -> np.ndarray | None:

@@ -4,14 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from ..._progress import Report
-from ...network._keys import contains, key_ends
+from ...network._keys import contains
 from ...ranking._engine import Engine
 from ...ranking._lists import ListRequest, lists_of
 from .._tallying import Methods
-from ._metrics import pair_scores
+from ._metrics import known_partners, pair_scores
 from ._rows import GivenSplit
 
 _NODES_A_STEP = 2048  # of progress
@@ -66,11 +65,7 @@ def of_ranker(
 ) -> np.ndarray:
     """Of the lists that `recommend` gives, with the validation edges excluded."""
     n, k, place = split.train.n, request.k, np.full(len(wanted.row), request.k + 1)
-    known = sparse.csr_array(
-        (np.ones(len(split.known[layer])), key_ends(split.known[layer], n)), (n, n)
-    )
-    known = known if split.train.directed[layer] else sparse.csr_array(known + known.T)
-    request = request._replace(layers=[layer], excluded={layer: known})
+    request = request._replace(excluded={layer: known_partners(split, layer)})
     sought = pd.Index(wanted.nodes[wanted.row] * n + wanted.target)
     nodes = wanted.nodes[np.unique(wanted.row)]
     for start in range(0, len(nodes), _NODES_A_STEP):

@@ -1,6 +1,7 @@
 """Filtered ranks, top-k accuracy and AUROC of several methods on one given split."""
 
 import numpy as np
+from scipy import sparse
 from sklearn.metrics import roc_auc_score
 
 from ..._progress import Report
@@ -76,6 +77,15 @@ def _ranks(
                 level += counts[node] & (row[node] >= own)
             out[method, i] += (above + level) / 2
     return out
+
+
+def known_partners(split: GivenSplit, layer: int, incoming: bool = False) -> sparse.csr_array:
+    """Row u has the targets of u's training and validation edges, or else their sources."""
+    n, keys = split.train.n, split.known[layer]
+    known = sparse.csr_array((np.ones(len(keys)), key_ends(keys, n)), (n, n))
+    if not split.train.directed[layer]:
+        return sparse.csr_array(known + known.T)
+    return sparse.csr_array(known.T) if incoming else known
 
 
 def ranks_among(

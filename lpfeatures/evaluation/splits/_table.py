@@ -15,6 +15,7 @@ from ._lists import Wanted, of_methods, of_ranker
 from ._methods import MethodSet
 from ._metrics import HITS_AT, auroc, filtered_ranks, rank_metrics, ranks_among, top_k
 from ._rows import GivenSplit
+from ._searched import MOST_NODES_UNSEARCHED, in_words, searched_ranks
 
 RANK_METRICS = ("mrr", *(f"hits_at_{k}" for k in HITS_AT))
 SPLIT_METRICS = (*RANK_METRICS, "top_k_accuracy", "auroc")
@@ -36,7 +37,7 @@ class Measurement:
         self._layers = list(self.split.test)
         self._sizes = np.array([len(self.split.test[layer]) for layer in self._layers])
         self._names = list(self.method_set.methods(self.split, [0]).names)
-        self._facts: dict[str, object] = {"candidates": None}
+        self._facts: dict[str, object] = {"candidates": None, "search": None}
 
     @serial_blas()
     def table(self, metrics: list[str], report: Report) -> pd.DataFrame:
@@ -61,7 +62,7 @@ class Measurement:
         for stage, (way, columns) in enumerate(chosen):
             values, weights = way(lambda share: report((stage + share) / len(chosen)))  # noqa: B023
             overall = np.ma.average(np.ma.masked_invalid(values), axis=0, weights=weights)
-            table[list(columns)] = np.vstack([overall.filled(np.nan), *values])
+            table[list(columns)] = np.vstack([np.ma.filled(overall, np.nan), *values])
         table.attrs |= self._facts
         return table
 
@@ -71,17 +72,26 @@ class Measurement:
         return lambda share: report((before + share * own) / whole)
 
     def _ranks(self, report: Report) -> tuple[np.ndarray, np.ndarray]:
-        split, values = self.split, []
+        split, engine, values, searched = self.split, self.method_set.engine, [], []
+        if self.exhaustive or split.train.n <= MOST_NODES_UNSEARCHED:
+            engine = None
         for place, layer in enumerate(self._layers):
             # In a layer that the network lacks nothing is scored, so any layer's methods will do.
             methods = self.method_set.methods(split, [layer * (layer < len(split.train.keys))])
-            if self.own_negatives is None:
-                ranks = filtered_ranks(split, layer, methods, self._within(report, place))
-            else:
+            if self.own_negatives is not None:
                 rows = (self.edges["code"] == layer).to_numpy()
                 keys = self.edges["key"].to_numpy()[rows]
                 ranks = ranks_among(split, layer, methods, keys, self.own_negatives[rows])
+            elif engine is not None and len(split.test[layer].keys):
+                searched.append(
+                    searched_ranks(split, layer, methods, engine, self._within(report, place))
+                )
+                ranks = searched[-1].ranks
+            else:
+                ranks = filtered_ranks(split, layer, methods, self._within(report, place))
             values.append(rank_metrics(ranks))
+        if searched:
+            self._facts["search"] = in_words(searched)
         return np.array(values), self._sizes
 
     def _auroc(self, report: Report) -> tuple[np.ndarray, None]:
