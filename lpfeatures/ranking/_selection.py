@@ -77,7 +77,7 @@ def with_optional_families(
     rows = rows[:: -(-len(rows) // _TRIAL_ROWS)]
     trials = {family: on_trial(family) for family in efforts}
     extras = [at(rows, {family: states})[1] for family, states in trials.items()]
-    found = gains(cells.rows(rows), examples.values[:, rows], extras)
+    found = gains(cells.rows(rows), examples.values[:, rows], extras, settings.large)
     passed = {
         family: efforts[family][share >= _WORTH_FULL_EFFORT]
         for family, (nats, share) in zip(trials, found, strict=True)

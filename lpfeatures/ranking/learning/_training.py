@@ -83,8 +83,13 @@ def _as_log_odds(scores: np.ndarray, y: np.ndarray, weight: np.ndarray) -> Calib
     return straight(start(scores), y, weight, base, (0.1, INTERCEPT_PENALTY), 0.01).after(start)
 
 
-def gains(cells: Cells, values: np.ndarray, extras: list[np.ndarray]) -> list[tuple[float, float]]:
-    """What each block of further inputs takes off a linear model's loss, in nats and as a share."""
+def gains(
+    cells: Cells, values: np.ndarray, extras: list[np.ndarray], beside_best: bool = False
+) -> list[tuple[float, float]]:
+    """What each block of further inputs takes off a linear model's loss, in nats and as a share.
+
+    With `beside_best`, the other blocks are credited only with what they add to the best one.
+    """
     every = np.vstack([values, *extras])
     Scaling.fit_transform(every)
     weight = cells.weight * _layer_weights(cells, Recipe().size_power)
@@ -100,7 +105,13 @@ def gains(cells: Cells, values: np.ndarray, extras: list[np.ndarray]) -> list[tu
 
     base, ends = np.arange(-1, len(values)), np.cumsum([len(x) for x in (values, *extras)])
     loss, b = least(base, np.array([data.base_rate()]))
-    saved = (loss - least(np.r_[base, first:last], b)[0] for first, last in pairwise(ends))
+    blocks = [np.arange(first, last) for first, last in pairwise(ends)]
+    fits = [least(np.r_[base, block], b) for block in blocks]
+    saved = [loss - own for own, _ in fits]
+    best = int(np.argmax(saved))
+    for i, block in enumerate(blocks):
+        if beside_best and i != best:
+            saved[i] = fits[best][0] - least(np.r_[base, blocks[best], block], fits[best][1])[0]
     return [(nats, nats / loss) for nats in saved]
 
 
