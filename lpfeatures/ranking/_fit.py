@@ -31,6 +31,7 @@ Functions = Mapping[str, Callable[..., Any]]
 
 # With more nodes, the dense inverses behind Katz and rooted PageRank take most of a fit's time.
 MOST_NODES_FOR_HEURISTICS = 2000
+_MOST_NODES_BESIDE_RULES = 500  # in a sparse knowledge graph, where the rules stand in for them
 _SHARE_OF_EXAMPLES, _SHARE_OF_TRIALS = 0.55, 0.25  # of a fit's time, for its progress
 
 
@@ -95,7 +96,10 @@ class _Job:
 
 def is_large(net: IndexedNetwork, options: ScoreOptions) -> bool:
     """Whether the ranker does without the heuristics. A user who sets their options gets them."""
-    if np.count_nonzero(net.linked) <= MOST_NODES_FOR_HEURISTICS or options.paths == "exact":
+    most, rules = MOST_NODES_FOR_HEURISTICS, FAMILIES["rules"]
+    if rules.suits(net) and rules.efforts(net, 1):
+        most = _MOST_NODES_BESIDE_RULES
+    if np.count_nonzero(net.linked) <= most or options.paths == "exact":
         return False
     usual = ScoreOptions(heuristics=tuple(SCORES), paths=options.paths).as_dict()
     given = options.as_dict() | {"heuristics": options.heuristics or tuple(SCORES)}

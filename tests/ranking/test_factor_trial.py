@@ -4,8 +4,10 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import sparse
 
 import lpfeatures as lp
+from lpfeatures.features.families._proposals import Query
 from lpfeatures.features.families.factors import _family
 from lpfeatures.features.families.factors._columns import Factors
 from lpfeatures.features.families.factors._training import Effort, Questions
@@ -79,8 +81,11 @@ def test_on_noise_the_trial_drops_both_sources_though_the_factors_learn_it_by_he
 
 
 def test_the_effort_shrinks_to_the_budget_and_then_to_nothing(monkeypatch):
+    monkeypatch.setattr(_family, "_WORK_AN_EDGE", np.inf)
     net = indexed(lp.Multiplex.from_edges(TRAIN, directed=True))
-    monkeypatch.setattr(_family, "_MOST_WORK", 2 * Factors.work(Questions(net), _family._FULL))
+    monkeypatch.setattr(
+        _family, "_WORK_BOUNDS", (0, 2 * Factors.work(Questions(net), _family._FULL))
+    )
     efforts = (_family.FactorFamily().efforts(net, fits) for fits in (2, 3, 30, 40))
     ranks = [both[1].rank if both else 0 for both in efforts]
     assert ranks == [256, 128, 32, 0]
@@ -95,3 +100,16 @@ def test_on_umls_the_factors_pass_their_trial_and_reach_the_published_figure(mon
     )
     table = lp.evaluate_split(train, test, valid, heuristics=[], metrics="ranks", n_jobs=1)
     assert table["mrr"][0] > 0.94
+
+
+@pytest.mark.parametrize("incoming", [False, True])
+def test_factors_propose_the_partners_that_score_highest(with_factors, incoming):
+    factors = Factors(**with_factors._fitted.states["factors"])
+    nodes, n = factors.nodes.view(np.complex64), len(factors.nodes)
+    way = factors.layers[int(incoming), 1].view(np.complex64)
+    scores = ((nodes * way) @ nodes.conj().T).real  # from a source to a target
+    scores = scores.T if incoming else scores
+    np.fill_diagonal(scores, -np.inf)
+    query = Query(1, np.arange(n), incoming, np.ones(n, bool), sparse.csr_array(sparse.eye(n)), 3)
+    found = np.take_along_axis(scores, factors.propose(query), axis=1)
+    np.testing.assert_allclose(found, -np.sort(-scores)[:, :3], rtol=1e-4)

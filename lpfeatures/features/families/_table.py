@@ -12,6 +12,7 @@ from .collaborative._family import CollaborativeFamily
 from .content._family import ContentFamily
 from .factors._family import FactorFamily
 from .patterns._columns import PatternFamily
+from .rules._family import RuleFamily
 from .structure._families import ComponentFamily, ExtraFamily, HeuristicFamily
 from .structure._short_walks import ShortWalkFamily
 from .temporal._columns import TemporalFamily
@@ -34,6 +35,7 @@ FAMILIES: dict[str, Family] = {
         SimilarityFamily(),
         ContentFamily(),
         PatternFamily(),
+        RuleFamily(),
         FactorFamily(),
     )
 }

@@ -15,6 +15,7 @@ from ...._runtime import kernel, serial_blas
 from ....network._indexed import IndexedNetwork
 from ....network._keys import key_ends
 from ..._meaning import Input, Named
+from .._proposals import Query, best_partners
 from ._training import Effort, Questions, complex_of, floats_of, train
 
 SIMILAR_PAIRS = "similar linked pairs"
@@ -22,6 +23,7 @@ SIMILAR_PAIRS = "similar linked pairs"
 _USUAL_ENDS = 4096  # of a way, that are summed exactly in a softmax. The rest are sampled
 _OTHER_ENDS = 256  # that sample. More is steadier, and costs as much for every node and way
 _ROWS_A_PASS = 1024
+_SCORES_A_PASS = 2**22
 _RAREST = -16.0  # a log-ratio below this says no more than that the pair is out of the question
 
 
@@ -90,6 +92,17 @@ class Factors:
         for layer in self.apart:
             values = both * (layers == layer)[:, None]
             yield Input(f"factor_in_{layer}", SIMILAR_PAIRS, rises=False), values
+
+    def propose(self, query: Query) -> np.ndarray:
+        """The partners that score highest when the question is asked from the node's own end."""
+        way = complex_of(self.layers[int(query.incoming), query.layer])
+        way, columns = way.conj() if query.incoming else way, np.arange(len(self.nodes))
+        size, parts = max(_SCORES_A_PASS // len(columns), 1), []
+        for start in range(0, len(query.nodes), size):
+            part = query.part(slice(start, start + size))
+            near = floats_of(complex_of(self.nodes[part.nodes]) * way)
+            parts.append(best_partners(part, near @ self.nodes.T, columns))
+        return np.vstack(parts)
 
     def similar(self, net: IndexedNetwork, layer: int, u: int, v: int, most: int) -> np.ndarray:
         """The layer's edges whose ends are most like u and v, as rows of two ends.

@@ -7,13 +7,16 @@ import numpy as np
 from ....network._indexed import IndexedNetwork
 from ..._meaning import Named
 from .._family import RANKER, Family, Settings, State, Visible
+from .._proposals import Query
 from ._columns import Factors
 from ._folding import folded_in
 from ._training import Effort, Questions
 
 _LIGHT = Effort(rank=32, epochs=6)  # enough to show whether factors help
 _FULL = Effort(rank=256, epochs=12)  # past this, knowledge graphs gain next to nothing
-_MOST_WORK = 1.2e12  # of all fits together: about 3 minutes of one core
+# The work of all fits together, of which 4e11 take about a minute of one core. Between the two
+# bounds it grows with the edges.
+_WORK_AN_EDGE, _WORK_BOUNDS = 1.3e7, (1.2e12, 4e12)
 _MOST_SUMS = 20_000_000  # nodes times layers. Each has four numbers in the ranker's file
 # A layer with so many hidden edges gets a weight of its own for the factors; each costs an input.
 _EDGES_APART, _MOST_APART = 200, 12
@@ -27,6 +30,9 @@ class FactorColumns:
     def columns(self, layers: np.ndarray, u: np.ndarray, v: np.ndarray) -> Named:
         return self.factors.columns(layers, u, v, self.directed)
 
+    def propose(self, query: Query) -> np.ndarray:
+        return self.factors.propose(query)
+
 
 class FactorFamily(Family):
     name, default_in, optional, learns_from_edges = "factors", (RANKER,), True, True
@@ -39,7 +45,8 @@ class FactorFamily(Family):
         if net.n * len(net.keys) > _MOST_SUMS:
             return None
         asked, effort = Questions(net), _FULL
-        while fits * Factors.work(asked, effort) > _MOST_WORK:
+        most = np.clip(_WORK_AN_EDGE * sum(map(len, net.keys)), *_WORK_BOUNDS)
+        while fits * Factors.work(asked, effort) > most:
             if effort.rank > _LIGHT.rank:
                 effort = replace(effort, rank=effort.rank // 2)
             elif effort != _LIGHT:

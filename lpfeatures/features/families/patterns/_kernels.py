@@ -80,7 +80,7 @@ def weigh_patterns(
         one, two, total = out[0, pair], out[1, pair], out[2, pair]
         i, end_i = indptr[u[pair]], indptr[u[pair] + 1]
         j, end_j = indptr[v[pair]], indptr[v[pair] + 1]
-        direct = _first_at(far, i, end_i, v[pair])
+        direct = first_at(far, i, end_i, v[pair])
         while direct < end_i and far[direct] == v[pair]:
             row = strength[step[direct] * (kinds + 1) + kinds]
             for target in range(targets):
@@ -88,9 +88,9 @@ def weigh_patterns(
             direct += 1
         while i < end_i and j < end_j:
             if far[i] < far[j]:
-                i = _first_at(far, i + 1, end_i, far[j])
+                i = first_at(far, i + 1, end_i, far[j])
             elif far[i] > far[j]:
-                j = _first_at(far, j + 1, end_j, far[i])
+                j = first_at(far, j + 1, end_j, far[i])
             else:
                 other = j
                 while other < end_j and far[other] == far[i]:
@@ -106,7 +106,7 @@ def weigh_patterns(
 
 
 @kernel
-def _first_at(far: np.ndarray, low: int, high: int, node: int) -> int:
+def first_at(far: np.ndarray, low: int, high: int, node: int) -> int:
     """The first place in a sorted stretch that holds `node` or more. It strides, then halves."""
     stride = 1
     while low + stride <= high and far[low + stride - 1] < node:
