@@ -78,7 +78,11 @@ def compared(edges: np.ndarray, n: int, inputs: dict[str, dict], options: Any) -
 
 
 def citeseer(options: Any) -> Rows:
-    """HeaRT's split, with 500 hard negatives for each edge. The time includes the scoring."""
+    """HeaRT's split, with 500 hard negatives for each edge. The time includes the scoring.
+
+    A few negatives are other test edges. `evaluate_split` leaves those out, which raises the MRR,
+    so the ranks are computed here, with all 500 and with ties counted against the edge.
+    """
     folder, part = DATA / "citeseer", "valid" if options.valid else "test"
     words = sparse.load_npz(folder / "words.npz")
     train, asked = (np.loadtxt(folder / f"{x}_pos.txt", int) for x in ("train", part))
@@ -86,12 +90,10 @@ def citeseer(options: Any) -> Rows:
     for seed in range(options.splits):
         for name, vectors in (("edges alone", None), ("words", words)):
             start = time.process_time()
-            net = lp.Multiplex.from_edges(frame(train), range(words.shape[0]), node_vectors=vectors)
-            found = lp.evaluate_split(
-                net, asked, None, hard, heuristics=[], metrics="ranks", random_state=seed, n_jobs=1
-            )
-            best = found[found["method"] == "ranker"].iloc[0]
-            yield {"input": name, **best[["mrr", "hits_at_10"]], "s": time.process_time() - start}
+            model, _ = fitted(frame(train), range(words.shape[0]), seed, node_vectors=vectors)
+            rivals = scores(model, hard.reshape(-1, 2)).reshape(len(asked), -1)
+            ranks = 1 + (rivals >= scores(model, asked)[:, None]).sum(axis=1)
+            yield {"input": name, "mrr": (1 / ranks).mean(), "s": time.process_time() - start}
 
 
 def _cora() -> tuple[np.ndarray, Any]:
