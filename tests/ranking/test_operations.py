@@ -53,10 +53,10 @@ def test_changes_add_up_over_saved_updates_until_a_new_fit_is_due(model, tmp_pat
     edges = len(model.network_.to_frame())
     pairs = [(u, v, "L0") for u in range(100, 140) for v in range(40)]
     with warnings.catch_warnings(action="error"):
-        model.update(model.network_.add(pairs[: edges // 3])).save(tmp_path / "m.npz")
+        model.update(model.network_.add(pairs[: edges // 6])).save(tmp_path / "m.npz")
     model = lp.LinkRanker.load(tmp_path / "m.npz")
-    with pytest.warns(lp.InputWarning, match=f"due: .* {edges} edges, and {2 * (edges // 3)} have"):
-        model.update(model.network_.add(pairs[-(edges // 3) :]))
+    with pytest.warns(lp.InputWarning, match=f"due: .* {edges} edges, and {2 * (edges // 6)} have"):
+        model.update(model.network_.add(pairs[-(edges // 6) :]))
 
 
 def test_a_refused_update_leaves_the_model_as_it_was(model, ranker):
