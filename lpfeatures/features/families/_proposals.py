@@ -143,13 +143,13 @@ def step_from(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The nodes next to `front`, and the weight that each gets. `mass` is 0 before and after.
 
-    Of a node with more than `widest` neighbours, evenly spaced ones stand for the rest.
+    Of a node with more than `widest` neighbours, only so many are reached, evenly spaced.
     """
     size = 0
     for i in range(len(front)):
         start, stop = indptr[front[i]], indptr[front[i] + 1]
         stride = (stop - start) // widest + 1
-        carried = np.float32(weight[i] * stride)
+        carried = np.float32(weight[i])
         for j in range(np.uint64(start), np.uint64(stop), np.uint64(stride)):
             node = np.uint32(indices[j])
             reached[size] = node

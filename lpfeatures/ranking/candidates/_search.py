@@ -16,7 +16,8 @@ from ._walks import walk_partners
 # pairs would give, and each costs a score.
 PROPOSALS = 80
 _FEW_PARTNERS = 1000  # up to so many, all of a node's partners are candidates
-_MOST_FOR_A_NEW_NODE = 20_000  # the same for a node with no edge, from which no walk can start
+_MOST_FOR_AN_ISOLATED_NODE = 20_000  # the same for a node from which walks lead nowhere
+_MOST_ISOLATED_PAIRS = 5_000_000  # beyond it, only nodes without an edge count as such
 
 
 class Filters(NamedTuple):
@@ -64,7 +65,7 @@ def partners(
         )
         allowed = allowed if filters.among is None else allowed & filters.among
         query = Query(layer, nodes[rows], incoming, allowed, barred[rows], count or 0)
-        most = np.where(inputs.net.linked[query.nodes], _FEW_PARTNERS, _MOST_FOR_A_NEW_NODE)
+        most = np.where(_isolated(inputs)[query.nodes], _MOST_FOR_AN_ISOLATED_NODE, _FEW_PARTNERS)
         most = most if few is None else np.full(len(rows), few)
         searched = np.count_nonzero(allowed) > (
             np.inf if count is None else np.maximum(most, 3 * count)
@@ -74,6 +75,17 @@ def partners(
                 row, partner = way(inputs, query.part(chosen))
                 found.append(rows[chosen[row]] * n + partner)
     return key_ends(distinct(np.concatenate([everyone[:0], *found])), n)
+
+
+def _isolated(inputs: Inputs) -> np.ndarray:
+    """Whether walks find too few partners for each node: it has no edge, or a tiny component."""
+    union = union_of(inputs.scorer, inputs.scorer.graphs)
+
+    def compute() -> np.ndarray:
+        apart = np.bincount(union.component)[union.component] < PROPOSALS
+        return apart if apart.sum() * union.n <= _MOST_ISOLATED_PAIRS else ~inputs.net.linked
+
+    return union.memo("isolated", compute)
 
 
 def _every(inputs: Inputs, query: Query) -> tuple[np.ndarray, np.ndarray]:

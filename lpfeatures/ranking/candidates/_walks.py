@@ -9,7 +9,8 @@ from ...heuristics._graph import Graph
 # More of either finds more of the best partners, and takes longer.
 _WIDEST = 600  # neighbours of one node that a walk goes on to. They are evenly spaced
 _ONWARD = 100  # the best nodes two steps away, from which a third step is taken
-_THIN, _MOST_FURTHER_STEPS = 3, 8  # up to so many times the proposals, walks take further steps
+_THIN, _MOST_FURTHER_STEPS = 10, 10  # up to so many times the proposals, walks take further steps
+_FEW_EDGES = 2  # so do those from a node with no more edges
 
 
 def walk_partners(graph: Graph, query: Query) -> np.ndarray:
@@ -80,16 +81,19 @@ def _walk_partners(
         third, weight = step_from(indptr, indices, front, weight, _WIDEST, mass, reached)
         keep_best(weight, third, free, out[2, row])
 
-        if len(third) < _THIN * out.shape[2]:
+        if len(third) < _THIN * out.shape[2] or len(first) <= _FEW_EDGES:
             # Where three steps reach few nodes, a lazy walk goes on until it has reached enough.
             around, weight = (
                 np.concatenate((first, second)),
                 np.ones(len(first) + len(second), np.float32),
             )
-            for _ in range(_MOST_FURTHER_STEPS):
+            for steps in range(_MOST_FURTHER_STEPS):
+                if len(around) > _THIN * out.shape[2]:
+                    best = np.argsort(-weight, kind="mergesort")[: _THIN * out.shape[2]]
+                    around, weight = around[best], weight[best]
                 size = len(around)
                 around, weight = _lazy_step(indptr, indices, around, weight, degree, mass, reached)
-                if len(around) == size or len(around) >= _THIN * out.shape[2]:
+                if len(around) == size or (steps and len(around) >= _THIN * out.shape[2]):
                     break
             keep_best(weight, around, free, out[3, row])
         free[barred] = allowed[barred]
