@@ -26,6 +26,7 @@ N = 300
 def _as_if_large(monkeypatch):
     monkeypatch.setattr(_fit, "MOST_NODES_FOR_HEURISTICS", 0)
     monkeypatch.setattr(_task, "_ENOUGH_EDGES_IF_LARGE", 500)
+    monkeypatch.setattr(_task, "_ENOUGH_EDGES", 500)
 
 
 def network(kind, within, between, seed=0):

@@ -19,7 +19,7 @@ class Query(NamedTuple):
     incoming: bool  # the nodes are the targets of arcs, and their sources are sought
     allowed: np.ndarray  # whether each node of the network may be proposed
     barred: sparse.csr_array  # for each of `nodes`: itself, its known partners and those excluded
-    count: int
+    count: int  # type: ignore[assignment]  # it hides tuple.count
 
     def part(self, rows: slice | np.ndarray) -> "Query":
         return self._replace(nodes=self.nodes[rows], barred=self.barred[rows])

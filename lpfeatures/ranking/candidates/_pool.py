@@ -117,5 +117,6 @@ def _of_hubs(graph: Graph, space: PairSpace, union: Graph, quota: float) -> np.n
         rank = np.arange(min(len(first), int(budget**0.5)))
         reach = np.minimum(budget // (rank + 1), len(second)).astype(np.int64)
         ends = np.repeat(first[rank], reach), np.concatenate([second[:count] for count in reach])
-        hubs.append(pair_keys(*(ends if first is sources else ends[::-1]), graph.n, graph.directed))
+        u, v = ends if first is sources else ends[::-1]
+        hubs.append(pair_keys(u, v, graph.n, graph.directed))
     return np.concatenate(hubs)

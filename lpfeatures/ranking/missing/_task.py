@@ -30,7 +30,8 @@ _FEW_EDGES = 1000  # below it, rounds are cheap and noisy, so the edges are deal
 
 def _round_count(net: IndexedNetwork, large: bool) -> int:
     edges = max(sum(map(len, net.keys)), 1)
-    if large:
+    # Several undirected layers have more inputs to weigh, and their rounds are cheap.
+    if large and (len(net.keys) == 1 or any(net.directed)):
         return int(np.clip(np.ceil(_ENOUGH_EDGES_IF_LARGE * FOLDS / edges), 1, FOLDS))
     rounds = int(np.clip(np.ceil(_ENOUGH_EDGES * FOLDS / edges), 1, FOLDS))
     return rounds * 2 if edges < _FEW_EDGES else rounds

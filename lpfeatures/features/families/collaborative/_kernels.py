@@ -1,5 +1,7 @@
 """Compiled sums over similar users, similar items and factors. Pairs come sorted by user."""
 
+from typing import Any
+
 import numpy as np
 from numba.extending import register_jitable
 
@@ -222,7 +224,7 @@ def by_factors(
 
 
 @register_jitable(fastmath={"reassoc", "contract"})  # the order of a sum is fixed by its length
-def _products(a: np.ndarray, b: np.ndarray) -> tuple[np.float32, np.float32, np.float32]:
+def _products(a: np.ndarray, b: np.ndarray) -> tuple[Any, Any, Any]:
     product = first = second = np.float32(0)
     for i in range(len(a)):
         product += a[i] * b[i]
