@@ -44,10 +44,8 @@ def searched_non_edges(
     inputs: Inputs, exercise: Round, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Layers, keys and weights."""
-    sides, found = (
-        list(_sides(inputs, exercise)),
-        min(sum(map(len, exercise.found)), _MOST_EDGES) + 10,
-    )
+    sides = list(_sides(inputs, exercise))
+    found = min(sum(map(len, exercise.found)), _MOST_EDGES) + 10
     busy = sum(float(side.appeal().sum()) for side in sides)
     idle = sum(int((side.degree == 0).sum()) for side in sides)
     floor = min(_WITHOUT_HIDDEN, _SHARE_OF_IDLE * busy / max(idle, 1))

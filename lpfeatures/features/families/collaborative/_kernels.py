@@ -127,10 +127,8 @@ def by_items(
             for node in nodes:
                 sums[node, 0] = sums[node, 1] = sums[node, 2] = sums[node, 3] = 0
             own = indices[indptr[user[pair]] : indptr[user[pair] + 1]]
-            nodes, best = (
-                _like_own_items(place[own], similar, similarity, sums, reached),
-                np.float32(1e-30),
-            )
+            nodes = _like_own_items(place[own], similar, similarity, sums, reached)
+            best = np.float32(1e-30)
             for node in own:
                 sums[node, 0] = 0
             for node in nodes:
@@ -183,10 +181,8 @@ def propose_items(
     for row in range(len(users)):
         own = indices[indptr[users[row]] : indptr[users[row] + 1]]
         nodes = _like_own_items(place[own], similar, similarity, sums, reached)
-        barred, values = (
-            barred_nodes[barred_ptr[row] : barred_ptr[row + 1]],
-            np.empty(len(nodes), np.float32),
-        )
+        barred = barred_nodes[barred_ptr[row] : barred_ptr[row + 1]]
+        values = np.empty(len(nodes), np.float32)
         for i, node in enumerate(nodes):
             values[i] = sums[node, 0]
             sums[node, 0] = sums[node, 1] = sums[node, 2] = sums[node, 3] = 0
@@ -202,22 +198,11 @@ def by_factors(
     """The inner products of the first `ranks` factors, and their cosines."""
     out = np.zeros((2 * len(ranks), len(user)), np.float32)
     for pair in range(len(user)):
-        a, b, done, product, first, second = (
-            factors[user[pair]],
-            factors[item[pair]],
-            0,
-            0.0,
-            0.0,
-            0.0,
-        )
+        a, b, done = factors[user[pair]], factors[item[pair]], 0
+        product = first = second = 0.0
         for i, rank in enumerate(ranks):
-            more = _products(a[done:rank], b[done:rank])
-            product, first, second, done = (
-                product + more[0],
-                first + more[1],
-                second + more[2],
-                rank,
-            )
+            more, done = _products(a[done:rank], b[done:rank]), rank
+            product, first, second = product + more[0], first + more[1], second + more[2]
             out[i, pair] = product
             out[len(ranks) + i, pair] = product / np.sqrt(first * second + 1e-30)
     return out
