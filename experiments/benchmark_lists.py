@@ -5,13 +5,13 @@
 gowalla, lastfm    Recall@20 on the published split, against `implicit`'s ALS
 power, yeast, cora AUROC with a tenth of the edges hidden, and the time to fit
 drosophila, ctd    top-k accuracy with a quarter hidden, and the time to fit and list 20 links
+wn18rr, fb15k-237, grail-wn, grail-fb  filtered MRR, as benchmark_splits.py measures it
 hub                the same time, beside a hub with 50,000 neighbours
 plain-N, users-N   the time to fit and to list for every node, with N edges, such as plain-1e6
 
 Each row is a process of its own, on one thread. Times are CPU seconds, without imports and without
 loading the compiled kernels. `found` is the share of the exhaustive top 20 that the search finds,
 for 200 nodes. With --release, the other checkout runs the rows that it can, straight after ours.
-The knowledge graphs' rows are in benchmark_splits.py.
 """
 
 import argparse
@@ -28,6 +28,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from benchmark_splits import knowledge_graph
 from list_networks import ENDS, Ratings, grouped, lastfm_friends, plain_split, ratings, with_a_hub
 from scipy import sparse
 from sklearn.metrics import roc_auc_score
@@ -37,7 +38,8 @@ import lpfeatures as lp
 
 HERE = Path(__file__).resolve().parents[1]
 IN_THE_RELEASE = ("power", "yeast", "cora", "drosophila", "ctd")
-ROWS = ("gowalla", "lastfm", *IN_THE_RELEASE, "hub", "plain-1e6", "plain-1e7")
+KNOWLEDGE_GRAPHS = ("wn18rr", "fb15k-237", "grail-wn", "grail-fb")
+ROWS = ("gowalla", "lastfm", *IN_THE_RELEASE, *KNOWLEDGE_GRAPHS, "hub", "plain-1e6", "plain-1e7")
 K, SAMPLE = 20, 200
 
 
@@ -150,6 +152,8 @@ def peak() -> float:
 def measure_here(name: str, seed: int) -> dict[str, float]:
     warnings.simplefilter("ignore", lp.InputWarning)
     threadpool_limits(1)
+    if name in KNOWLEDGE_GRAPHS:
+        return {k: x for k, x in knowledge_graph(name).items() if isinstance(x, int | float)}
     load_the_kernels()
     ways = dict.fromkeys(("gowalla", "lastfm"), for_all_users)
     ways |= dict.fromkeys(("power", "yeast", "cora"), plain)

@@ -16,9 +16,7 @@ import lpfeatures as lp
 from tests import networks
 
 ROWS = networks.related(n=20).to_frame()
-TABLE = pd.DataFrame(
-    {"id": range(20), "age": range(20), "about": ["red wine list", "green tea pot"] * 10}
-)
+TABLE = pd.DataFrame({"id": range(20), "age": range(20), "tastes": [(1.0, x) for x in range(20)]})
 NET = networks.timed(
     ROWS.assign(time=ROWS.index, weight=2), directed=True, weighted=True, node_table=TABLE
 )

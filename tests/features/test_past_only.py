@@ -41,7 +41,7 @@ def features(rows, directed, labels):
             timed=True,
             weighted=True,
             directed=directed,
-            node_table=TABLE,
+            node_table=TABLE.assign(tastes=[(1.0, row % 3) for row in range(len(TABLE))]),
         )
         kinds = [x for x in TRANSFORMERS if directed or x is not lp.DirectionFeatures]
         steps = [kind(net, "a", *[strengths] * (kind is lp.FunctionFeatures)) for kind in kinds]
