@@ -32,6 +32,7 @@ Functions = Mapping[str, Callable[..., Any]]
 # With more nodes, the dense inverses behind Katz and rooted PageRank take most of a fit's time.
 MOST_NODES_FOR_HEURISTICS = 2000
 _MOST_NODES_BESIDE_RULES = 500  # in a sparse knowledge graph, where the rules stand in for them
+_MOST_NODES_TOO_DENSE_FOR_RULES = 3000  # in a dense one, nothing does, so they are kept for longer
 _SHARE_OF_EXAMPLES, _SHARE_OF_TRIALS = 0.55, 0.25  # of a fit's time, for its progress
 
 
@@ -99,6 +100,8 @@ def is_large(net: IndexedNetwork, options: ScoreOptions) -> bool:
     most, rules = MOST_NODES_FOR_HEURISTICS, FAMILIES["rules"]
     if rules.suits(net) and rules.efforts(net, 1):
         most = _MOST_NODES_BESIDE_RULES
+    elif rules.suits(net):
+        most = _MOST_NODES_TOO_DENSE_FOR_RULES
     if np.count_nonzero(net.linked) <= most or options.paths == "exact":
         return False
     usual = ScoreOptions(heuristics=tuple(SCORES), paths=options.paths).as_dict()
