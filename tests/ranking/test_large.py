@@ -24,7 +24,8 @@ N = 300
 
 @pytest.fixture(autouse=True)
 def _as_if_large(monkeypatch):
-    monkeypatch.setattr(_fit, "MOST_NODES_FOR_HEURISTICS", 0)
+    for limit in ("MOST_NODES_FOR_HEURISTICS", "_MOST_NODES_TOO_DENSE_FOR_RULES"):
+        monkeypatch.setattr(_fit, limit, 0)
     monkeypatch.setattr(_task, "_ENOUGH_EDGES_IF_LARGE", 500)
     monkeypatch.setattr(_task, "_ENOUGH_EDGES", 500)
 

@@ -18,7 +18,7 @@ CELL = ["source", "target", "layer"]
 def test_known_non_edges_are_negative_examples_and_in_no_list(large, directed, monkeypatch):
     monkeypatch.setattr(_task, "_ENOUGH_EDGES", 60)
     monkeypatch.setattr(_task, "_ENOUGH_EDGES_IF_LARGE", 60)
-    monkeypatch.setattr(_fit, "MOST_NODES_FOR_HEURISTICS", 0 if large else 100)
+    monkeypatch.setattr(_fit, "is_large", lambda net, options: large)
     rows, trained = networks.related(n=30).to_frame(), []
     plain = lp.LinkRanker(n_jobs=1).fit(lp.Multiplex.from_edges(rows, range(30), directed=directed))
     failed = plain.top(k=15)[CELL]
