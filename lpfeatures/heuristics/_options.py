@@ -5,23 +5,18 @@ This module imports no numerical library, so that `lpfeatures --help` waits for 
 # ruff: noqa: RUF009  (`_option` returns a dataclass field)
 
 import math
-import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar
 
 from .._errors import InputError, check_choice, check_number
-from .._functions import portable
+from .._functions import check_functions, portable
 
 PATH_METHODS = ("auto", "exact", "approximate")
 NULL_MODELS = ("er", "degree")
 
 _MOST_EXACT_NODES = 8192  # its dense inverse takes seconds, and 512 MiB while it is solved
 _EXACT_BYTES = 4 * 2**30  # for the stored inverses of all layers together
-
-# A score's name becomes part of column names, MLflow keys and file names.
-_SCORE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*")
-_LONGEST = 60
 
 
 @dataclass(frozen=True)
@@ -94,16 +89,7 @@ def _check_scores(value: Any) -> None:
             f"scores must be a dict such as {{'mine': function}}, not {value!r}. Built-in scores "
             "are named in heuristics."
         )
-    for name, function in (value or {}).items():
-        if not (isinstance(name, str) and len(name) <= _LONGEST and _SCORE_NAME.fullmatch(name)):
-            raise InputError(
-                f"The score {name!r} needs another name: a letter, then letters, digits and "
-                f"single underscores, {_LONGEST} at most."
-            )
-        if not callable(function):
-            raise InputError(
-                f"The score {name!r} is {function!r}. Give a function f(adjacency, u, v)."
-            )
+    check_functions("scores", "score", value, "f(adjacency, u, v)")
 
 
 @dataclass(frozen=True)
