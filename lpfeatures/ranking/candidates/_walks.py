@@ -4,6 +4,7 @@ import numpy as np
 
 from ..._runtime import kernel
 from ...features.families._proposals import Query, keep_best, step_from
+from ...features.families.structure._short_walks import LARGEST_HUB
 from ...heuristics._graph import Graph
 
 # More of either finds more of the best partners, and takes longer.
@@ -32,9 +33,9 @@ def _lazy_step(
     reached: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Half of each node's weight stays, and half is shared among its neighbours."""
-    onward, carried = step_from(
-        indptr, indices, nodes, weight / degree[nodes], _WIDEST, mass, reached
-    )
+    going = degree[nodes] <= LARGEST_HUB
+    shared = weight[going] / degree[nodes[going]]
+    onward, carried = step_from(indptr, indices, nodes[going], shared, _WIDEST, mass, reached)
     mass[onward], size = carried, len(onward)
     for i, node in enumerate(nodes):
         reached[size] = node
@@ -56,11 +57,14 @@ def _walk_partners(
     barred_nodes: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """Two steps score as resource allocation. The third leaves from the most similar nodes."""
+    """Two steps score as resource allocation. The third leaves from the most similar nodes.
+
+    Longer walks end at the largest hubs, whose many neighbours would crowd out the nearby nodes.
+    """
     n = len(allowed)
     mass, reached = np.zeros(n, np.float32), np.empty(n + 1, np.int64)
-    free, others, onward = allowed.copy(), np.ones(n, np.bool_), np.empty(_ONWARD, np.int64)
     degree = (indptr[1:] - indptr[:-1]).astype(np.float32)
+    free, others, onward = allowed.copy(), degree <= LARGEST_HUB, np.empty(_ONWARD, np.int64)
     for row in range(len(nodes)):
         u, barred = nodes[row], barred_nodes[barred_ptr[row] : barred_ptr[row + 1]]
         free[barred] = False
@@ -71,12 +75,17 @@ def _walk_partners(
             indptr, indices, first, 1 / degree[first], _WIDEST, mass, reached
         )
         keep_best(weight, second, free, out[1, row])
+        if (degree[first] > LARGEST_HUB).any():
+            first = first[degree[first] <= LARGEST_HUB]
+            second, weight = step_from(
+                indptr, indices, first, 1 / degree[first], _WIDEST, mass, reached
+            )
 
         others[u], onward[:] = False, -1
         mass[second] = weight = weight / np.sqrt(degree[second])
         keep_best(weight, second, others, onward)
         front = onward[onward >= 0]
-        weight, others[u] = mass[front], True
+        weight, others[u] = mass[front], degree[u] <= LARGEST_HUB
         mass[second] = 0
         third, weight = step_from(indptr, indices, front, weight, _WIDEST, mass, reached)
         keep_best(weight, third, free, out[2, row])

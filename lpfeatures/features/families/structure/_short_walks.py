@@ -16,7 +16,7 @@ from .._family import RANKER, Family, Settings, State, Visible
 from ._families import structure_of
 
 # A walk of three steps avoids nodes with more neighbours. They would add little, at a great cost.
-_LARGEST_HUB = 2000
+LARGEST_HUB = 2000
 # The length of the shortest path tells most in a sparse network, and only there is it cheap. These
 # bound the edges, and the mean degree of an edge's end.
 _MOST_EDGES_FOR_DISTANCE, _MOST_DEGREE_FOR_DISTANCE = 50_000, 15
@@ -61,7 +61,7 @@ _NAMES = ("cn", "ra", "aa", "jc", "l3", "l3_ra")
 def _walks(graph: Graph, u: np.ndarray, v: np.ndarray) -> np.ndarray:
     def through() -> np.ndarray:
         degree = graph.folded.degree
-        return np.maximum(degree, 1) ** -0.5 * (degree <= _LARGEST_HUB)
+        return np.maximum(degree, 1) ** -0.5 * (degree <= LARGEST_HUB)
 
     common = graph.shared(u, v).T
     jaccard = common[0] / np.maximum(graph.degree[u] + graph.in_degree[v] - common[0], 1)
