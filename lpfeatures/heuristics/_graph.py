@@ -85,6 +85,17 @@ class Graph:
         return self.memo("folded", fold) if self.directed else self
 
     @property
+    def two_sided(self) -> "Graph":
+        """An undirected graph with each node as a source, and n places later as a target."""
+
+        def split() -> Graph:
+            lists, n = self.adjacency, self.n
+            u = np.repeat(np.arange(n), np.diff(lists.indptr))
+            return Graph(np.sort(u * 2 * n + n + lists.indices), 2 * n, self.settings)
+
+        return self.memo("two-sided", split)
+
+    @property
     def symmetric(self) -> bool:
         """Whether every edge runs both ways."""
         return not self.directed or len(self.keys) == 2 * len(self.folded.keys)

@@ -10,7 +10,7 @@ from ...heuristics._neighbours import sum_shared
 from ...heuristics._scorer import Scorer
 from ...heuristics._walks import three_steps
 from ...network._indexed import IndexedNetwork
-from ...network._keys import contains, key_ends
+from ...network._keys import contains
 from .._ends import by_end
 from .._meaning import COMMON_NEIGHBOURS, LONGER_PATHS, OTHER_LINKS, OWN_LINKS, Input, Named
 from .._names import safe_names
@@ -87,19 +87,13 @@ def _in_layer(graph: Graph, u: np.ndarray, v: np.ndarray) -> Named:
         for score, values in (("cn", common), ("ra", shared[:, 1]), ("jc", jaccard)):
             # A way back closes a cycle, which speaks against a link wherever arcs rank the nodes.
             yield Input(f"{score}_{way}", COMMON_NEIGHBOURS, rises=way != "back"), values
-    walks = three_steps(graph.memo("two-sided", lambda: _two_sided(graph)), u, v + graph.n)
+    walks = three_steps(graph.two_sided, u, v + graph.n)  # u -> a <- b -> v
     yield Input("l3_alike", LONGER_PATHS), walks[0]
     yield Input("l3_ra_alike", LONGER_PATHS), walks[1]
     yield Input("out_degree_source", OWN_LINKS), out[u]
     yield Input("in_degree_source", OWN_LINKS, rises=False), into[u]
     yield Input("out_degree_target", OWN_LINKS, rises=False), out[v]
     yield Input("in_degree_target", OWN_LINKS), into[v]
-
-
-def _two_sided(graph: Graph) -> Graph:
-    """Each node once as a source and once as a target. Three steps there are u -> a <- b -> v."""
-    u, v = key_ends(graph.keys, graph.n)
-    return Graph(u * 2 * graph.n + graph.n + v, 2 * graph.n, graph.settings)
 
 
 class DirectionFamily(Family):

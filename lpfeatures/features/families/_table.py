@@ -9,6 +9,7 @@ from ._weights import WeightFamily
 from .attributes._affinity import AffinityFamily
 from .attributes._columns import AttributeFamily
 from .collaborative._family import CollaborativeFamily
+from .collaborative._one_mode import OneModeFamily
 from .content._family import ContentFamily
 from .factors._family import FactorFamily
 from .patterns._columns import PatternFamily
@@ -34,6 +35,7 @@ FAMILIES: dict[str, Family] = {
         AffinityFamily(),
         SimilarityFamily(),
         ContentFamily(),
+        OneModeFamily(),
         PatternFamily(),
         RuleFamily(),
         FactorFamily(),

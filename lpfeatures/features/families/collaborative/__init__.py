@@ -1,1 +1,1 @@
-"""Collaborative filtering in large two-mode layers."""
+"""Collaborative filtering in large layers."""

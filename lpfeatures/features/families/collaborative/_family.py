@@ -4,6 +4,7 @@ Similar users, similar items, and the low-pass filter of GF-CF (Shen et al., CIK
 truncated SVD of the degree-normalised matrix. The cost of each grows with the edges.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from scipy import sparse
 from sklearn.utils.extmath import randomized_svd
 
 from ...._runtime import Memo, serial_blas
+from ....heuristics._graph import Graph
 from ....network._indexed import IndexedNetwork
 from ..._meaning import Input, Named
 from .._family import RANKER, Family, Settings, State, Visible
@@ -56,11 +58,10 @@ class _Layer:
 
 
 class Collaborative:
-    """In a layer that is not two-mode, every input is 0."""
+    """`sides` marks each layer's items. In a layer where it is None, every input is 0."""
 
-    def __init__(self, visible: Visible) -> None:
-        self._graphs, self._spaces = visible.graphs, visible.scorer.network.spaces
-        self._memo = Memo()
+    def __init__(self, graphs: Sequence[Graph], sides: Sequence[np.ndarray | None]) -> None:
+        self._graphs, self._sides, self._memo = graphs, sides, Memo()
 
     def columns(self, layers: np.ndarray, u: np.ndarray, v: np.ndarray) -> Named:
         names = [*USER_NAMES, *ITEM_NAMES, *OWNED_NAMES, "low_pass_taste", "low_pass_fit"]
@@ -108,7 +109,7 @@ class Collaborative:
 
     @serial_blas()
     def _fit(self, layer: int) -> _Layer | None:
-        graph, is_item = self._graphs[layer].folded, self._spaces[layer].sides
+        graph, is_item = self._graphs[layer].folded, self._sides[layer]
         if is_item is None or len(graph.keys) == 0:
             return None
         lists, degree = graph.adjacency, graph.degree
@@ -154,4 +155,4 @@ class CollaborativeFamily(Family):
         return settings.large
 
     def derive(self, visible: Visible, state: State) -> Collaborative:
-        return Collaborative(visible)
+        return Collaborative(visible.graphs, [x.sides for x in visible.scorer.network.spaces])
