@@ -23,6 +23,7 @@ FOLDS = 10
 MISSING_SHARE = 0.1  # of the true links, unless the user says otherwise
 _ENOUGH_EDGES = 12_000  # no further round starts once so many have been hidden
 _ENOUGH_EDGES_IF_LARGE = 4000  # there are fewer inputs to weigh, and each round costs more
+_MOST_ROUNDS_WITH_RULES = 4  # each learns the rules anew, and they leave the model little to weigh
 _FEWER_IF_LARGE = 0.25  # of the non-edges of new nodes. On large networks, more add nothing
 _USUAL_DEGREE = 5  # added to a user's, so that those with hardly any edge do not count the most
 _FEW_EDGES = 1000  # below it, rounds are cheap and noisy, so the edges are dealt a second time
@@ -32,7 +33,8 @@ def _round_count(net: IndexedNetwork, large: bool) -> int:
     edges = max(sum(map(len, net.keys)), 1)
     # Several undirected layers have more inputs to weigh, and their rounds are cheap.
     if large and (len(net.keys) == 1 or any(net.directed)):
-        return int(np.clip(np.ceil(_ENOUGH_EDGES_IF_LARGE * FOLDS / edges), 1, FOLDS))
+        most = FOLDS if len(net.keys) == 1 else _MOST_ROUNDS_WITH_RULES
+        return int(np.clip(np.ceil(_ENOUGH_EDGES_IF_LARGE * FOLDS / edges), 1, most))
     rounds = int(np.clip(np.ceil(_ENOUGH_EDGES * FOLDS / edges), 1, FOLDS))
     return rounds * 2 if edges < _FEW_EDGES else rounds
 

@@ -17,6 +17,7 @@ _FULL = Effort(rank=256, epochs=12)  # past this, knowledge graphs gain next to 
 # The work of all fits together, of which 4e11 take about a minute of one core. Between the two
 # bounds it grows with the edges.
 _WORK_AN_EDGE, _WORK_BOUNDS = 1.3e7, (1.2e12, 4e12)
+_FEWEST_EDGES_A_NODE = 3  # of a large network. With fewer, the trial only takes time
 _MOST_SUMS = 20_000_000  # nodes times layers. Each has four numbers in the ranker's file
 # A layer with so many hidden edges gets a weight of its own for the factors; each costs an input.
 _EDGES_APART, _MOST_APART = 200, 12
@@ -38,8 +39,9 @@ class FactorFamily(Family):
     name, default_in, optional, learns_from_edges = "factors", (RANKER,), True, True
 
     def is_affordable(self, net: IndexedNetwork, settings: Settings) -> bool:
-        """Without relations or direction, the other inputs of a large network say as much."""
-        return not settings.large or any(net.directed)
+        """If a large network is undirected or very sparse, its other inputs say as much."""
+        dense = sum(map(len, net.keys)) >= _FEWEST_EDGES_A_NODE * np.count_nonzero(net.linked)
+        return not settings.large or (any(net.directed) and bool(dense))
 
     def efforts(self, net: IndexedNetwork, fits: int) -> tuple[Effort, Effort] | None:
         if net.n * len(net.keys) > _MOST_SUMS:

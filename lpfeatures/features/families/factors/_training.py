@@ -17,6 +17,7 @@ from ....network._indexed import IndexedNetwork
 from ....network._keys import distinct, key_ends
 
 _PENALTY = 0.012  # N3: less learns edges by heart, more blurs the rarer layers
+_PENALTY_IF_SAMPLED = 0.04  # past `_EVERY_NODE` nodes, most of which have few edges to learn from
 _RATE = 0.35  # Adagrad: more settles in fewer epochs, and is noisier
 _LAYER_WEIGHT = 0.2  # of naming the layer, against 1 for each end. More favours exclusive layers
 _MEMORY = 0.7  # of the running mean over epochs, which averages away the noise of the batches
@@ -77,16 +78,16 @@ def _grouped(
 
 
 class _Vectors:
-    """Vectors in training. `slope` and `uses` gather over a batch, and a step clears them."""
+    """Vectors in training. `slope` and `penalty` gather over a batch, and a step clears them."""
 
     def __init__(self, count: int, rank: int, rng: np.random.Generator) -> None:
         self.values = rng.standard_normal((count, 2 * rank), np.float32) * np.float32(_START)
         self.mean, self.slope = self.values.copy(), np.zeros_like(self.values)
-        self.uses = np.zeros(count, np.float32)
+        self.penalty = np.zeros(count, np.float32)
         self._squares = np.full((count, rank), 1e-10, np.float32)
 
     def step(self, rows: np.ndarray) -> None:
-        _adagrad(self.values, self.slope, self._squares, self.uses, rows)
+        _adagrad(self.values, self.slope, self._squares, self.penalty, rows)
 
 
 @serial_blas()
@@ -97,8 +98,9 @@ def train(asked: Questions, effort: Effort, seed: list[int]) -> tuple[np.ndarray
     # The penalty counts once for each edge that a vector is part of, spread over the batches.
     way, node = np.divmod(asked.starts, asked.n)
     answers = np.diff(asked.ends.indptr)
-    way_uses = np.bincount(way, answers, len(ways.values)) / asked.batches
-    node_uses = 2 * np.bincount(node, answers, asked.n) / asked.batches
+    a_batch = (_PENALTY_IF_SAMPLED if asked.n > _EVERY_NODE else _PENALTY) / asked.batches
+    way_penalty = a_batch * np.bincount(way, answers, len(ways.values))
+    node_penalty = 2 * a_batch * np.bincount(node, answers, asked.n)
     waited = np.zeros(asked.n)
     for epoch in range(effort.epochs):
         orders = (rng.permutation(len(x)) for x in (asked.starts, asked.pairs))
@@ -107,7 +109,7 @@ def train(asked: Questions, effort: Effort, seed: list[int]) -> tuple[np.ndarray
             if asked.layers.shape[1] > 1:
                 rows = distinct(np.r_[rows, _name_the_layers(asked, pairs, nodes, ways)])
             waited += 1
-            nodes.uses[rows], ways.uses[:] = node_uses[rows] * waited[rows], way_uses
+            nodes.penalty[rows], ways.penalty[:] = node_penalty[rows] * waited[rows], way_penalty
             waited[rows] = 0
             nodes.step(rows)
             ways.step(np.arange(len(ways.values)))
@@ -186,10 +188,14 @@ def _add_rows(total: np.ndarray, rows: np.ndarray, values: np.ndarray) -> None:
 
 @kernel
 def _adagrad(
-    values: np.ndarray, slope: np.ndarray, squares: np.ndarray, uses: np.ndarray, rows: np.ndarray
+    values: np.ndarray,
+    slope: np.ndarray,
+    squares: np.ndarray,
+    penalty: np.ndarray,
+    rows: np.ndarray,
 ) -> None:
     for row in rows:
-        _step(values[row], slope[row], squares[row], np.float32(3 * _PENALTY * uses[row]))
+        _step(values[row], slope[row], squares[row], np.float32(3 * penalty[row]))
         slope[row] = 0
 
 

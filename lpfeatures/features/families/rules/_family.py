@@ -12,7 +12,7 @@ from ._columns import RuleColumns
 from ._learning import learn_rules
 from ._rules import Rules
 
-_TRIAL, _FULL = 5000, 60_000  # hidden edges that the weights are learnt from
+_TRIAL, _FULL = 5000, 120_000  # hidden edges that the weights are learnt from, at 20 KB each
 _FEWEST_EDGES = 500  # with fewer, hardly a rule is met twice
 # Edges for each node. Beyond, two steps reach so far that the patterns say most of what rules do.
 _SPARSE = 8
