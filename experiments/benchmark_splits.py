@@ -93,7 +93,7 @@ def knowledge_graph(
             "fit seconds": fitting,
             "seconds": seconds,
             "GiB": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20,
-            "search": table.attrs["search"],
+            "search": table.attrs.get("search"),
             **{key: count for key, count in table.attrs["counts"].items() if count},
         }
         return row | ({"found": found(fitted, test)} if row["search"] else {})

@@ -9,8 +9,11 @@ from sklearn.metrics import roc_auc_score
 import lpfeatures as lp
 from lpfeatures.features._sets import make_transformer
 from lpfeatures.features.families import _diffusion
+from lpfeatures.features.families._family import Visible
+from lpfeatures.features.families.collaborative._one_mode import OneMode
+from lpfeatures.heuristics._scorer import ScoreOptions, Scorer
 from lpfeatures.network._multiplex import indexed
-from lpfeatures.ranking import _fit
+from lpfeatures.ranking import _fit, _selection
 from lpfeatures.ranking.candidates import _pool
 from lpfeatures.ranking.missing import _task
 from lpfeatures.sampling._hiding import hide_edges
@@ -64,6 +67,7 @@ def test_noise_scores_chance(kind):
 def test_groups_are_found_with_calibrated_scores_that_depend_on_the_pair_alone(
     kind, tmp_path, monkeypatch
 ):
+    monkeypatch.setattr(_task, "_ENOUGH_EDGES_IF_LARGE", 2000)  # fewer leave the scores noisy
     net = network(kind, 0.6, 0.002)
     ranker, auroc = fitted_without_a_quarter(net)
     best = ranker.top(k=500)
@@ -103,6 +107,60 @@ def test_diffusion_gives_the_distance_between_two_nodes_lazy_walks():
     walks = np.linalg.matrix_power(lazy, 8) / np.sqrt(degree)
     distance = np.linalg.norm(walks[pairs[:, 0]] - walks[pairs[:, 1]], axis=1)
     np.testing.assert_allclose(1 / found["diffusion_closeness_8"], distance, rtol=0.3)
+
+
+def test_a_hub_takes_signals_in_and_passes_none_on(monkeypatch):
+    monkeypatch.setattr(_diffusion, "LARGEST_HUB", 20)
+    rings = nx.disjoint_union(nx.cycle_graph(15), nx.cycle_graph(15))
+    within, across, to_hub = (0, 2), (0, 20), (0, 30)
+    found = []
+    for spokes in ([], range(1, 30)):
+        graph = rings.copy()
+        graph.add_node(30)
+        graph.add_edges_from((30, node) for node in spokes)
+        step = make_transformer("diffusion", lp.Multiplex.from_networkx([graph]), 0)
+        found.append(step.fit([within]).transform([within, across, to_hub]))
+    np.testing.assert_allclose(found[1][0], found[0][0], rtol=1e-4)
+    assert found[1][0].all() and not found[1][1].any() and found[1][2].all()
+
+
+def test_the_search_finds_the_best_links_beside_a_hub():
+    rng = np.random.default_rng(0)
+    u = rng.integers(1, 4000, size=10_000)
+    near = u // 50 * 50 + rng.integers(50, size=len(u))
+    v = np.where(rng.random(len(u)) < 0.1, rng.integers(4000, size=len(u)), near)
+    edges = np.r_[np.c_[u, v], np.c_[np.zeros(3400, int), rng.choice(4000, 3400, replace=False)]]
+    net = lp.Multiplex.from_edges(pd.DataFrame(edges, columns=["source", "target"]))
+    ranker, nodes = lp.LinkRanker().fit(net), net.nodes[::80]
+    searched, every = (ranker.recommend(nodes, 20, exhaustive=x) for x in (False, True))
+    assert len(searched.merge(every, on=["source", "target"])) >= 0.98 * len(every)
+
+
+def test_a_one_mode_pair_is_filtered_collaboratively_both_ways_round():
+    graph = nx.gnp_random_graph(25, 0.3, seed=0)
+    X, (u, v) = nx.to_numpy_array(graph), np.array(list(nx.non_edges(graph))).T
+    scorer = Scorer(indexed(lp.Multiplex.from_networkx([graph])), ScoreOptions())
+    found = {x.name: row[0] for x, row in OneMode(Visible(scorer)).columns(np.array([0]), u, v)}
+    root = X.sum(axis=1) ** -0.5
+    alike = ((X * root) @ X * np.outer(root, root) * (1 - np.eye(25))) ** 2
+    close = alike @ X / alike.sum(axis=1, keepdims=True)
+    for end, pick in (("low", np.minimum), ("high", np.maximum)):
+        expected = pick(close, close.T)[u, v]
+        np.testing.assert_allclose(found[f"users_close_{end}"], expected, rtol=1e-4)
+
+
+@pytest.mark.parametrize("kind", ["plain", "layers"])
+def test_noise_scores_chance_also_if_one_mode_filtering_is_kept(kind, monkeypatch, tmp_path):
+    for bar in ("_BEYOND_LUCK", "_WORTH_KEEPING"):
+        monkeypatch.setattr(_selection, bar, -np.inf)
+    ranker, auroc = fitted_without_a_quarter(network(kind, 0.04, 0.04))
+    assert "users_close_low" in ranker.inputs_ and auroc == pytest.approx(0.5, abs=0.04)
+
+    ranker.save(tmp_path / "r.npz")
+    monkeypatch.setattr(_pool, "_LEAST_CELLS", 20_000)  # so that each node gets the fewest partners
+    listed = lp.LinkRanker.load(tmp_path / "r.npz").top(k=50)
+    assert "generated" in listed.attrs["candidates"]
+    assert ranker.score_pairs(None, listed).tolist() == listed["score"].tolist()
 
 
 def test_the_collaborative_features_follow_their_formulas():
