@@ -6,12 +6,14 @@ gowalla, lastfm    Recall@20 on the published split, against `implicit`'s ALS
 power, yeast, cora AUROC with a tenth of the edges hidden, and the time to fit
 drosophila, ctd    top-k accuracy with a quarter hidden, and the time to fit and list 20 links
 wn18rr, fb15k-237, grail-wn, grail-fb  filtered MRR, as benchmark_splits.py measures it
-hub                the same time, beside a hub with 50,000 neighbours
+hub, hub-mixed     the time to fit and list 20 links, beside a hub with 50,000 neighbours
 plain-N, users-N   the time to fit and to list for every node, with N edges, such as plain-1e6
 
 Each row is a process of its own, on one thread. Times are CPU seconds, without imports and without
-loading the compiled kernels. `found` is the share of the exhaustive top 20 that the search finds,
-for 200 nodes. With --release, the other checkout runs the rows that it can, straight after ours.
+loading the compiled kernels. A GraIL row runs twice for that. Its `first run s` includes both, as
+do the times of the two large knowledge graphs. `found` is the share of the exhaustive top 20 that
+the search finds, for 200 nodes. With --release, the other checkout runs the rows that it can,
+straight after ours.
 """
 
 import argparse
@@ -29,7 +31,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from benchmark_splits import knowledge_graph
-from list_networks import ENDS, Ratings, grouped, lastfm_friends, plain_split, ratings, with_a_hub
+from list_networks import (
+    ENDS,
+    HUBS,
+    Ratings,
+    grouped,
+    lastfm_friends,
+    plain_split,
+    ratings,
+    with_a_hub,
+)
 from scipy import sparse
 from sklearn.metrics import roc_auc_score
 from threadpoolctl import threadpool_limits
@@ -37,9 +48,9 @@ from threadpoolctl import threadpool_limits
 import lpfeatures as lp
 
 HERE = Path(__file__).resolve().parents[1]
-IN_THE_RELEASE = ("power", "yeast", "cora", "drosophila", "ctd")
-KNOWLEDGE_GRAPHS = ("wn18rr", "fb15k-237", "grail-wn", "grail-fb")
-ROWS = ("gowalla", "lastfm", *IN_THE_RELEASE, *KNOWLEDGE_GRAPHS, "hub", "plain-1e6", "plain-1e7")
+GRAIL, LARGE_GRAPHS = ("grail-wn", "grail-fb"), ("wn18rr", "fb15k-237")
+IN_THE_RELEASE = ("power", "yeast", "cora", "drosophila", "ctd", *GRAIL)
+ROWS = ("gowalla", "lastfm", *IN_THE_RELEASE, *LARGE_GRAPHS, *HUBS, "plain-1e6", "plain-1e7")
 K, SAMPLE = 20, 200
 
 
@@ -118,15 +129,15 @@ def plain(name: str, seed: int) -> dict[str, float]:
 
 def predict(name: str, seed: int) -> dict[str, float]:
     """What `lpfeatures predict` does, on three quarters of the edges."""
-    whole = with_a_hub() if name == "hub" else lp.load_dataset(name)
+    whole = with_a_hub(HUBS[name]) if name in HUBS else lp.load_dataset(name)
     rows = whole.to_frame()
     hidden = rows.groupby("layer").sample(frac=0.25, random_state=seed)
     net = lp.Multiplex.from_edges(rows.drop(hidden.index), whole.nodes, node_table=whole.node_table)
-    net = whole if name == "hub" else net
+    net = whole if name in HUBS else net
     ranker, fitting = timed(lambda: fit(net, seed))
     listing = timed(lambda: ranker.explain(None, ranker.top()))[1]
     row = {"fit s": fitting, "top s": listing, "both s": fitting + listing}
-    if name != "hub":
+    if name not in HUBS:
         sizes = hidden.groupby("layer").size()
         ranker.top(k=int(sizes.max()))  # the longest list first, so that the others need no search
         hits = pd.Series({x: len(ranker.top(x, k).merge(hidden)) for x, k in sizes.items()})
@@ -152,12 +163,15 @@ def peak() -> float:
 def measure_here(name: str, seed: int) -> dict[str, float]:
     warnings.simplefilter("ignore", lp.InputWarning)
     threadpool_limits(1)
-    if name in KNOWLEDGE_GRAPHS:
-        return {k: x for k, x in knowledge_graph(name).items() if isinstance(x, int | float)}
+    if name in (*GRAIL, *LARGE_GRAPHS):
+        first = {"first run s": knowledge_graph(name)["seconds"]} if name in GRAIL else {}
+        return {
+            k: x for k, x in knowledge_graph(name).items() if isinstance(x, int | float)
+        } | first
     load_the_kernels()
     ways = dict.fromkeys(("gowalla", "lastfm"), for_all_users)
     ways |= dict.fromkeys(("power", "yeast", "cora"), plain)
-    ways |= dict.fromkeys(("drosophila", "ctd", "hub"), predict)
+    ways |= dict.fromkeys(("drosophila", "ctd", *HUBS), predict)
     row = ways.get(name, at_scale)(name, seed)
     return row | {"GiB": row.get("GiB", peak())}
 

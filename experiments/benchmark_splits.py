@@ -79,9 +79,7 @@ def knowledge_graph(
         test, valid = valid, None
     elif name.startswith("grail"):  # both files of an inductive graph are asked for
         test, valid = pd.concat([valid, test]), None
-    # Detected sides would bar a node from a relation in which it has no edge yet.
-    two_mode = False if name in ("wn18rr", "fb15k-237") else None
-    network = lp.Multiplex.from_edges(train, directed=True, two_mode=two_mode)
+    network = lp.Multiplex.from_edges(train, directed=True)
     ranker = TimedRanker(random_state=seed, n_jobs=threads)
     with threadpool_limits(threads):
         table = lp.evaluate_split(

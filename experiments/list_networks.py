@@ -13,6 +13,7 @@ import lpfeatures as lp
 
 DATA = Path(os.environ.get("LPFEATURES_DATA", "."))
 ENDS = ["source", "target"]
+HUBS = {"hub": 0.0, "hub-mixed": 0.2}  # the share of edges that lead out of their group
 
 
 class Ratings(NamedTuple):
@@ -89,9 +90,11 @@ def grouped(edges: int, two_mode: bool) -> lp.Multiplex:
     )
 
 
-def with_a_hub() -> lp.Multiplex:
+def with_a_hub(anywhere: float) -> lp.Multiplex:
     """60,000 nodes in groups of 50, and one that links to 50,000 of them."""
     rng = np.random.default_rng(0)
     u = rng.integers(60_000, size=120_000)
-    v = np.r_[u // 50 * 50 + rng.integers(50, size=len(u)), rng.choice(60_000, 50_000, False)]
-    return lp.Multiplex.from_edges(pd.DataFrame({"source": np.pad(u, (0, 50_000)), "target": v}))
+    near, spokes = u // 50 * 50 + rng.integers(50, size=len(u)), rng.choice(60_000, 50_000, False)
+    v = np.where(rng.random(len(u)) < anywhere, rng.integers(60_000, size=len(u)), near)
+    rows = pd.DataFrame({"source": np.pad(u, (0, 50_000)), "target": np.r_[v, spokes]})
+    return lp.Multiplex.from_edges(rows)
