@@ -8,7 +8,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._progress import Report
-from .._runtime import serial_blas, thread_map
+from .._runtime import Memo, serial_blas, thread_map
 from ..network._keys import contains, distinct, key_ends, pair_keys
 from ._cells import by_layer
 from ._fit import Fitted
@@ -32,6 +32,7 @@ class Engine:
         self._shortlist: tuple[int, Listed] | None = None
         self._cache = ScoreCache(len(self.net.keys))
         self._apart = self.inputs.by_layer
+        self.memo = Memo()  # for what a search learns of the model
 
     def check(self) -> None:
         """Raise if the network does not give the model's inputs."""

@@ -1,6 +1,7 @@
 """Each node's best links, on integers: candidates are searched, scored, and cut to k."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy import sparse
 from .._runtime import serial_blas, thread_map
 from ..network._keys import distinct, key_ends, locate, pair_keys
 from ._engine import Engine
+from .candidates._favourites import favourites
 from .candidates._search import PROPOSALS, Filters, partners
 
 _NODES_A_BATCH = 512  # more share more of the search's work, and hold more scores at once
@@ -64,7 +66,14 @@ def _of_batch(engine: Engine, nodes: np.ndarray, request: ListRequest) -> Lists:
             assert space.sides is not None
             asking = asking[~space.sides[nodes]]
         filters = Filters(known, request.among, (request.excluded or {}).get(layer))
-        row, target = partners(engine.inputs, layer, nodes[asking], filters, count)
+        row, target = partners(
+            engine.inputs,
+            layer,
+            nodes[asking],
+            filters,
+            count,
+            favourites=partial(favourites, engine, layer),
+        )
         found.append((asking[row], target, np.full(len(row), layer)))
     row, target, where = map(np.concatenate, zip(*found, strict=True))
     scores = _scored(engine, request.layers, where, nodes[row], target)

@@ -4,6 +4,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import io, sparse
 from sklearn.metrics import roc_auc_score
 
 import lpfeatures as lp
@@ -132,6 +133,15 @@ def test_the_search_finds_the_best_links_beside_a_hub():
     edges = np.r_[np.c_[u, v], np.c_[np.zeros(3400, int), rng.choice(4000, 3400, replace=False)]]
     net = lp.Multiplex.from_edges(pd.DataFrame(edges, columns=["source", "target"]))
     ranker, nodes = lp.LinkRanker().fit(net), net.nodes[::80]
+    searched, every = (ranker.recommend(nodes, 20, exhaustive=x) for x in (False, True))
+    assert len(searched.merge(every, on=["source", "target"])) >= 0.98 * len(every)
+
+
+@pytest.mark.real_data
+def test_the_search_finds_the_distant_nodes_that_fill_the_lists_of_yeasts_loners(data_dir):
+    matrix = sparse.csr_array(io.loadmat(data_dir / "seal/Yeast.mat")["net"])
+    ranker = lp.LinkRanker().fit(net := lp.Multiplex.from_scipy([matrix]))
+    nodes = np.array(net.nodes)[matrix.sum(axis=1) <= 3][::5]
     searched, every = (ranker.recommend(nodes, 20, exhaustive=x) for x in (False, True))
     assert len(searched.merge(every, on=["source", "target"])) >= 0.98 * len(every)
 

@@ -1,5 +1,7 @@
 """The candidates of single nodes: all of their admissible partners, or the best few hundred."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -37,12 +39,14 @@ def partners(
     incoming: bool = False,
     space: PairSpace | None = None,
     few: int | None = None,
+    favourites: Callable[[], np.ndarray] | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Positions in `nodes`, in rising order, and a candidate partner beside each.
 
     A node gets at least `count` partners if it has so many, and with None all. Its partners do not
     depend on the other `nodes`. With `incoming`, they are the sources of arcs to it.
-    `few` replaces the number of admissible partners up to which all are taken.
+    `few` replaces the number of admissible partners up to which all are taken. `favourites` gives
+    further nodes to propose, the best first.
     """
     space, n = space or inputs.net.spaces[layer], inputs.net.n
     graph, everyone = inputs.scorer.graphs[layer], np.arange(n)
@@ -70,7 +74,7 @@ def partners(
         searched = np.count_nonzero(allowed) > (
             np.inf if count is None else np.maximum(most, 3 * count)
         )
-        for which, way in ((searched, _proposed), (~searched, _every)):
+        for which, way in ((searched, partial(_proposed, favourites)), (~searched, _every)):
             if (chosen := np.flatnonzero(np.broadcast_to(which, len(rows)))).size:
                 row, partner = way(inputs, query.part(chosen))
                 found.append(rows[chosen[row]] * n + partner)
@@ -94,13 +98,17 @@ def _every(inputs: Inputs, query: Query) -> tuple[np.ndarray, np.ndarray]:
     return row, columns[column]
 
 
-def _proposed(inputs: Inputs, query: Query) -> tuple[np.ndarray, np.ndarray]:
+def _proposed(
+    favourites: Callable[[], np.ndarray] | None, inputs: Inputs, query: Query
+) -> tuple[np.ndarray, np.ndarray]:
     """By walks in the layer and in all layers together, by popularity, and by the families."""
     scorer, fewer = inputs.scorer, query._replace(count=query.count // 2)
     graph, union = scorer.graphs[query.layer], union_of(scorer, scorer.graphs)
     lists = [*walk_partners(graph, query), *inputs.proposals(query)]
     if len(scorer.graphs) > 1:
         lists += [*walk_partners(union, fewer)]
+    if favourites is not None:
+        lists.append(first_allowed(query, favourites()))
 
     def by_degree() -> np.ndarray:
         ways = (x.degree if query.incoming else x.in_degree for x in (union, graph))
