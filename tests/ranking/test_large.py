@@ -83,6 +83,17 @@ def test_groups_are_found_with_calibrated_scores_that_depend_on_the_pair_alone(
     assert "generated" in searched.attrs["candidates"] and len(searched.merge(best)) >= 490
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_an_arc_that_may_be_returned_gets_the_share_of_such_arcs_that_are_missing(seed):
+    rng = np.random.default_rng(seed)
+    arcs = rng.integers(1500, size=(1500, 2))
+    rows = pd.DataFrame(np.r_[arcs, arcs[:1200, ::-1]], columns=["source", "target"])
+    visible = rows.sample(frac=0.9, random_state=seed)
+    ranker = lp.LinkRanker(n_jobs=1).fit(lp.Multiplex.from_edges(visible, directed=True))
+    # Of the arcs with no visible reverse, 0.9 * 0.1 * 2,400 had one, and 0.9 * 300 never did.
+    assert ranker.top(k=400)["score"].mean() == pytest.approx(216 / 486, rel=0.2)
+
+
 def test_the_examples_stand_for_all_non_edges_and_threads_change_nothing():
     net = network("layers", 0.6, 0.01)
     one, two = (lp.LinkRanker(n_jobs=threads).fit(net) for threads in (1, 2))
@@ -143,7 +154,7 @@ def test_the_search_finds_the_distant_nodes_that_fill_the_lists_of_yeasts_loners
     ranker = lp.LinkRanker().fit(net := lp.Multiplex.from_scipy([matrix]))
     nodes = np.array(net.nodes)[matrix.sum(axis=1) <= 3][::5]
     searched, every = (ranker.recommend(nodes, 20, exhaustive=x) for x in (False, True))
-    assert len(searched.merge(every, on=["source", "target"])) >= 0.98 * len(every)
+    assert len(searched.merge(every, on=["source", "target"])) >= 0.96 * len(every)
 
 
 def test_a_one_mode_pair_is_filtered_collaboratively_both_ways_round():

@@ -21,11 +21,15 @@ REVERSE_ELSEWHERE = "links the other way in other layers"
 
 
 class Direction:
-    """The inputs of arcs u -> v. `graphs` are the scorer's, but for edges hidden from a target."""
+    """The inputs of arcs u -> v. `graphs` are the scorer's, but for edges hidden from a target.
 
-    def __init__(self, scorer: Scorer, graphs: Sequence[Graph]) -> None:
-        self._scorer, self._graphs = scorer, graphs
-        self._memo = Memo()
+    `arcs` is their number before any were hidden. Hiding lowers the share of arcs that are seen to
+    be returned, and a model that learnt from that share would overrate the whole network's pairs.
+    """
+
+    def __init__(self, scorer: Scorer, graphs: Sequence[Graph], arcs: int = 0) -> None:
+        self._scorer, self._graphs, self._memo = scorer, graphs, Memo()
+        self._for_hidden = max(arcs / max(sum(len(graph.keys) for graph in graphs), 1), 1.0)
 
     def columns(self, layers: np.ndarray, u: np.ndarray, v: np.ndarray) -> Named:
         graphs = [self._graphs[layer] for layer in layers]
@@ -69,7 +73,8 @@ class Direction:
             graph = self._graphs[layer]
             count = self._scorer.present(graph.reversed.keys).sum(axis=0, dtype=np.int64)
             count[layer] = 2 * (len(graph.keys) - len(graph.folded.keys))
-            return count / np.array([len(other.keys) + 1 for other in self._graphs])
+            sizes = np.array([len(other.keys) + 1 for other in self._graphs])
+            return np.minimum(self._for_hidden * count / sizes, 1)
 
         return self._memo(int(layer), compute)
 
@@ -107,10 +112,11 @@ class DirectionFamily(Family):
         return net.as_arcs
 
     def learn(self, net: IndexedNetwork, settings: Settings) -> State:
-        return {"directed": list(settings.directed)}
+        arcs = {"arcs": sum(map(len, net.keys))} if settings.large else {}
+        return {"directed": list(settings.directed), **arcs}
 
     def derive(self, visible: Visible, state: State) -> Direction:
-        return Direction(visible.scorer, visible.graphs)
+        return Direction(visible.scorer, visible.graphs, state.get("arcs", 0))
 
     def derive_for_layer(self, visible: Visible, state: State, layer: int) -> PairColumns:
         direction = self.derive(visible, state)

@@ -13,12 +13,17 @@ from ..._runtime import thread_map
 from ...network._keys import contains, key_ends
 from .._cells import Round
 from .._inputs import Inputs
+from ._linked_non_edges import LinkedCells
 from ._search import Filters, partners
 
 # For each edge that a round hid: the nodes that are searched from, the candidates that are kept,
 # and the other pairs. More steady the model's weights, and each costs a row of inputs.
 _SEARCHES, _CANDIDATES, _OTHERS = 0.5, 12, 8
+_LINKED = 4  # the same for the cells of `LinkedCells`
 _MOST_EDGES = 20_000  # that count for this
+_FEWEST_SEARCHES = (
+    400  # of a round. With fewer, single examples at the top of the list weigh too much
+)
 _PROPOSALS = 40  # from each way of searching
 _NODES_A_BATCH = 2048
 _WITHOUT_HIDDEN = 0.5  # how often a node without a hidden edge is searched from, against one with
@@ -49,7 +54,7 @@ def searched_non_edges(
     busy = sum(float(side.appeal().sum()) for side in sides)
     idle = sum(int((side.degree == 0).sum()) for side in sides)
     floor = min(_WITHOUT_HIDDEN, _SHARE_OF_IDLE * busy / max(idle, 1))
-    scale = _SEARCHES * found / max(busy + floor * idle, 1e-9)
+    scale = max(_SEARCHES * found, _FEWEST_SEARCHES) / max(busy + floor * idle, 1e-9)
     work = []
     for side in sides:
         chance = np.minimum(scale * np.maximum(side.appeal(), floor), 1)
@@ -72,6 +77,13 @@ def searched_non_edges(
     drawn = thread_map(draw, zip(work, rng.spawn(len(work)), strict=True), inputs.threads)
     nothing = np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0)
     layer, key, weight = map(np.concatenate, zip(nothing, *drawn, strict=True))
+    if len(exercise.spaces) == 1 and not inputs.scorer.directed:
+        return layer, key, weight
+    linked = LinkedCells(inputs, rng)
+    rest, theirs = ~linked.holds(layer, key), linked.draw(_LINKED * found, rng)
+    layer, key, weight = (
+        np.r_[x[rest], y] for x, y in zip((layer, key, weight), theirs, strict=True)
+    )
     return layer, key, weight
 
 
@@ -104,12 +116,13 @@ def _of_nodes(
     row, partner = partners(
         inputs, side.layer, nodes, Filters(), _PROPOSALS, side.incoming, space, 0
     )
-    chance = np.minimum(
-        _CANDIDATES * budget / np.maximum(np.bincount(row, None, len(nodes)), 1), 1
-    )[row]
+    degree = graph.degree if side.incoming else graph.in_degree
+    # The candidates: half of them evenly, and half by the square of the partner's degree.
+    pulls = np.ones(len(row)), degree[partner] ** 2 + 1e-9
+    share = sum(x / np.bincount(row, x)[row] for x in pulls) / 2
+    chance = np.minimum(_CANDIDATES * budget[row] * share, 1)
     kept = rng.random(len(row)) < chance
     # The other pairs: half of them evenly, and half by the partner's degree.
-    degree = graph.degree if side.incoming else graph.in_degree
     possible = np.ones(n) if space.directed or space.sides is None else space.sides.astype(float)
     pull = possible * (1 / possible.sum() + degree / max(degree @ possible, 1))
     counts = np.ceil(_OTHERS * budget).astype(np.int64)
