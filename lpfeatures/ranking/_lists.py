@@ -66,14 +66,8 @@ def _of_batch(engine: Engine, nodes: np.ndarray, request: ListRequest) -> Lists:
             assert space.sides is not None
             asking = asking[~space.sides[nodes]]
         filters = Filters(known, request.among, (request.excluded or {}).get(layer))
-        row, target = partners(
-            engine.inputs,
-            layer,
-            nodes[asking],
-            filters,
-            count,
-            favourites=partial(favourites, engine, layer),
-        )
+        more = partial(favourites, engine, layer)
+        row, target = partners(engine.inputs, layer, nodes[asking], filters, count, favourites=more)
         found.append((asking[row], target, np.full(len(row), layer)))
     row, target, where = map(np.concatenate, zip(*found, strict=True))
     scores = _scored(engine, request.layers, where, nodes[row], target)

@@ -15,6 +15,7 @@ from .._ends import by_end
 from .._meaning import COMMON_NEIGHBOURS, LONGER_PATHS, OTHER_LINKS, OWN_LINKS, Input, Named
 from .._names import safe_names
 from ._family import RANKER, RUN, Family, PairColumns, Settings, State, Visible
+from ._similarity import complete_layers, without_layers
 
 REVERSE = "the link the other way"
 REVERSE_ELSEWHERE = "links the other way in other layers"
@@ -112,8 +113,10 @@ class DirectionFamily(Family):
         return net.as_arcs
 
     def learn(self, net: IndexedNetwork, settings: Settings) -> State:
-        arcs = {"arcs": sum(map(len, net.keys))} if settings.large else {}
-        return {"directed": list(settings.directed), **arcs}
+        state = {"directed": list(settings.directed)}
+        if not settings.large:
+            return state
+        return {**state, "arcs": sum(map(len, without_layers(net, complete_layers(net)).keys))}
 
     def derive(self, visible: Visible, state: State) -> Direction:
         return Direction(visible.scorer, visible.graphs, state.get("arcs", 0))

@@ -10,9 +10,8 @@ from scipy import sparse
 from ...network._keys import distinct, key_ends, reversed_keys
 from .._inputs import Inputs
 
-_LEAST_SHARE = (
-    0.02  # of a layer's pairs that the target layer has. Below it, they count as any pair
-)
+# Of a layer's pairs, the share that the target layer has. Below it, they are left to the search.
+_LEAST_SHARE = 0.02
 _DOUBT = 5  # pairs added to each layer, so that one out of one is no certainty
 _MOST_PAIRS = 500_000  # that are looked at. More only take memory
 
@@ -21,11 +20,8 @@ class LinkedCells:
     """The cells whose pair has a link that often comes with one in the cell's layer."""
 
     def __init__(self, inputs: Inputs, rng: np.random.Generator) -> None:
-        self._scorer, self._k, keys = (
-            inputs.scorer,
-            len(inputs.net.keys),
-            inputs.structure.union.keys,
-        )
+        self._scorer, self._k = inputs.scorer, len(inputs.net.keys)
+        keys = inputs.structure.union.keys
         if self._scorer.directed:
             keys = distinct(np.r_[keys, reversed_keys(keys, inputs.net.n)])
         self._seen = min(_MOST_PAIRS / max(len(keys), 1), 1.0)

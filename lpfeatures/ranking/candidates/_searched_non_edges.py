@@ -21,9 +21,7 @@ from ._search import Filters, partners
 _SEARCHES, _CANDIDATES, _OTHERS = 0.5, 12, 8
 _LINKED = 4  # the same for the cells of `LinkedCells`
 _MOST_EDGES = 20_000  # that count for this
-_FEWEST_SEARCHES = (
-    400  # of a round. With fewer, single examples at the top of the list weigh too much
-)
+_FEWEST_SEARCHES = 400  # of a round. With fewer, single high-scoring examples weigh too much
 _PROPOSALS = 40  # from each way of searching
 _NODES_A_BATCH = 2048
 _WITHOUT_HIDDEN = 0.5  # how often a node without a hidden edge is searched from, against one with
