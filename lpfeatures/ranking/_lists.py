@@ -14,6 +14,7 @@ from .candidates._favourites import favourites
 from .candidates._search import PROPOSALS, Filters, partners
 
 _NODES_A_BATCH = 512  # more share more of the search's work, and hold more scores at once
+_NODES_A_LARGE_BATCH, _MANY_NODES = 2048, 250_000  # past so many, each batch's set-up costs much
 _CELLS_A_BATCH = 2**22  # at most, where all pairs are scored
 
 
@@ -45,7 +46,8 @@ class Lists(NamedTuple):
 
 def batches(engine: Engine, nodes: np.ndarray, request: ListRequest) -> Iterator[np.ndarray]:
     partners = engine.net.n if request.exhaustive else min(engine.net.n, 1000 + 10 * request.k)
-    size = int(np.clip(_CELLS_A_BATCH // (partners * len(request.layers)), 1, _NODES_A_BATCH))
+    most = _NODES_A_LARGE_BATCH if engine.net.n > _MANY_NODES else _NODES_A_BATCH
+    size = int(np.clip(_CELLS_A_BATCH // (partners * len(request.layers)), 1, most))
     return (nodes[start : start + size] for start in range(0, len(nodes), size))
 
 
