@@ -7,7 +7,7 @@ meets too few of them to show how often they are wrong, so they are drawn on the
 import numpy as np
 from scipy import sparse
 
-from ...network._keys import distinct, key_ends, reversed_keys
+from ...network._keys import distinct, reversed_keys
 from .._inputs import Inputs
 
 # Of a layer's pairs, the share that the target layer has. Below it, they are left to the search.
@@ -26,7 +26,7 @@ class LinkedCells:
             keys = distinct(np.r_[keys, reversed_keys(keys, inputs.net.n)])
         self._seen = min(_MOST_PAIRS / max(len(keys), 1), 1.0)
         self._keys = keys[rng.random(len(keys)) < self._seen]
-        links = self._links(self._keys)
+        self._own_links = links = self._links(self._keys)
         both = (links.T @ links).toarray()
         share = both[:, : self._k] / (both.diagonal()[:, None] + _DOUBT)
         np.fill_diagonal(share, 0)
@@ -35,8 +35,9 @@ class LinkedCells:
 
     def _links(self, keys: np.ndarray) -> sparse.csr_array:
         """A row for each pair: the layers that have it, and then those that have its reverse."""
-        ends = key_ends(keys, self._scorer.network.n)
-        ways = [keys, self._scorer.keys(*ends[::-1])][: 1 + self._scorer.directed]
+        ways = [keys]
+        if self._scorer.directed:
+            ways.append(reversed_keys(keys, self._scorer.network.n))
         return sparse.hstack([self._scorer.present(x) for x in ways], "csr", float)
 
     def holds(self, layer: np.ndarray, keys: np.ndarray) -> np.ndarray:
@@ -46,9 +47,8 @@ class LinkedCells:
         self, count: int, rng: np.random.Generator
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Layers, keys and weights of at most about `count` cells that are no visible edges."""
-        links = self._links(self._keys)
-        pull = links @ self._pull
-        pull = (pull - pull.multiply(links[:, : self._k])).tocoo()
+        pull = self._own_links @ self._pull
+        pull = (pull - pull.multiply(self._own_links[:, : self._k])).tocoo()
         chance = np.minimum(count * pull.data / max(pull.data.sum(), 1e-9), 1)
         kept = rng.random(len(chance)) < chance
         return pull.col[kept], self._keys[pull.row[kept]], 1 / (chance[kept] * self._seen)

@@ -18,7 +18,7 @@ from .._proposals import Query
 from ._family import Collaborative
 
 # A batch of lists may take every walk of two steps, so the time for all lists grows with the
-# product of these two. At the bounds that adds about half a minute.
+# product of these two.
 _MOST_NODES, _MOST_WALKS = 30_000, 300_000_000
 
 

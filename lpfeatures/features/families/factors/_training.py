@@ -78,7 +78,7 @@ def _grouped(
 
 
 class _Vectors:
-    """Vectors in training. `slope` and `penalty` gather over a batch, and a step clears them."""
+    """Vectors in training. `slope` gathers over a batch, and a step clears it."""
 
     def __init__(self, count: int, rank: int, rng: np.random.Generator) -> None:
         self.values = rng.standard_normal((count, 2 * rank), np.float32) * np.float32(_START)
